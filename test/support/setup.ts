@@ -1,0 +1,1 @@
+process.env.AWS_EC2_METADATA_DISABLED = 'true';
