@@ -1,0 +1,38 @@
+// Which context a message is sent or handled with.
+import type { Baggage } from './baggage.js';
+import type { Mode, Settings } from './options.js';
+import { TraceContext } from './trace-context.js';
+
+/** Goes on from `parent`, or without one starts a trace, which gets the `baggage`. */
+export function nextContext(
+  parent: TraceContext | undefined,
+  mode: Mode,
+  settings: Settings,
+  baggage?: Baggage,
+): TraceContext | undefined {
+  if (parent) return mode === 'participate' ? parent.child() : parent;
+  if (!settings.startTraces) return undefined;
+  const started = TraceContext.create({ sampled: Math.random() < settings.sampleRate });
+  return baggage ? started.withBaggage(baggage) : started;
+}
+
+/** Whether a wrapped send leaves the context that it `found` on a message. */
+export function keeps(
+  found: TraceContext,
+  active: TraceContext | undefined,
+  mode: Mode,
+  { existing }: Settings,
+): boolean {
+  if (existing !== 'auto') return existing === 'keep';
+  // After a restart, headers copied from the consumed message are the untrusted sender's.
+  return mode !== 'restart' && found.traceId !== active?.traceId;
+}
+
+/** Baggage beside no context is the caller's own header, which only other baggage displaces. */
+export function keepsLoneBaggage(
+  outgoing: TraceContext | undefined,
+  mode: Mode,
+  { existing }: Settings,
+): boolean {
+  return existing !== 'replace' && mode !== 'restart' && !outgoing?.baggage.size;
+}

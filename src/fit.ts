@@ -1,0 +1,62 @@
+import { Budget } from './budget.js';
+import type { Client, Gauge, Route } from './definition.js';
+import { reportThrown } from './events.js';
+import { maxBytesFor, type Settings } from './options.js';
+import type { TraceContext } from './trace-context.js';
+import { type Target, Writer } from './write.js';
+
+/** What goes on a message. With no context, the message is sent as it was given. */
+export interface Choice {
+  context?: TraceContext;
+  span?: object;
+  keepsBaggage?: boolean;
+}
+
+/** Copies of the messages, each with its context fitted to the room. On any error, the originals. */
+export function fit<M, H, R extends Route>(
+  client: Client<M, H, R>,
+  settings: Settings<M>,
+  messages: readonly M[],
+  route: R | undefined,
+  choose: (message: M, headers: H) => Choice,
+): readonly M[] {
+  const maxBytes = maxBytesFor(settings, route?.destination);
+  const gauge = (exact: boolean): Gauge<R> => {
+    const bytesOf = exact ? exactBytes : mostBytes;
+    return { route, maxBytes, frameMax: settings.frameMax, exact, bytesOf };
+  };
+  try {
+    const writer = new Writer(client.setter, settings);
+    const targets: (Target<H> & { budgets: Budget[] })[] = [];
+    const copies = messages.map((message) => {
+      const copy = client.copy?.(message) as M;
+      const headers = client.headers(copy) as H;
+      const { context, span, keepsBaggage } = choose(message, headers);
+      if (!context) return message;
+      writer.clear(headers, !keepsBaggage);
+      const budget = new Budget(
+        (exact) => client.room?.(copy, gauge(exact)) ?? client.setter.room?.(headers) ?? {},
+      );
+      const elsewhere = (hasRoom: boolean): string | undefined =>
+        client.writeElsewhere?.(copy, context, hasRoom, settings);
+      targets.push({ context, headers, budgets: [budget], elsewhere, span });
+      return copy;
+    });
+    if (copies.length > 1) {
+      const together = new Budget((exact) => client.batchRoom?.(copies, gauge(exact)) ?? {});
+      for (const { budgets } of targets) budgets.push(together);
+    }
+    writer.write(targets);
+    return copies;
+  } catch (error) {
+    // The client may know what to make of such a message, or else has its own error for it.
+    reportThrown(settings, 'message', error);
+    return messages;
+  }
+}
+
+export const exactBytes: Gauge['bytesOf'] = (value) => (value ? Buffer.byteLength(value) : 0);
+
+/** A UTF-16 code unit takes at most 3 bytes of UTF-8. */
+const mostBytes: Gauge['bytesOf'] = (value) =>
+  typeof value === 'string' ? value.length * 3 : exactBytes(value);

@@ -1,0 +1,12 @@
+export { current, run } from './active.js';
+export { defineAdapter, type Adapter } from './adapter.js';
+export { Baggage } from './baggage.js';
+export type { Getter, Room, Setter } from './carrier.js';
+export type { AdapterDefinition, Batch, Description, Gauge, Route } from './definition.js';
+export type { TraceEvent } from './events.js';
+export type { Mode, Options } from './options.js';
+export { extract, inject } from './propagate.js';
+export type { Sender } from './send.js';
+export { FLAG_RANDOM, FLAG_SAMPLED, TraceContext } from './trace-context.js';
+export { TraceState } from './trace-state.js';
+export type { Receipt } from './tracer.js';

@@ -1,0 +1,39 @@
+import { Budget } from './budget.js';
+import { defaultGetter, defaultSetter, type Getter, type Setter } from './carrier.js';
+import { expect, expectInstance } from './expect.js';
+import { applyOptions, DEFAULTS, modeFor, type Options, type Settings } from './options.js';
+import { Reader } from './read.js';
+import type { TraceContext } from './trace-context.js';
+import { Writer } from './write.js';
+
+/**
+ * Writes `context` into `carrier`, in place of any that is there, and returns the carrier.
+ * With no context it writes nothing.
+ */
+export function inject<C>(
+  context: TraceContext | undefined,
+  carrier: C,
+  options?: Options<C> & { setter?: Setter<C> },
+): C {
+  const settings = applyOptions(DEFAULTS, options);
+  if (context === undefined) return carrier;
+  expectInstance(context, 'context', 'TraceContext');
+  expect(options?.setter ?? (carrier && typeof carrier === 'object'), 'carrier', 'an object');
+
+  const setter = options?.setter ?? (defaultSetter as Setter<C>);
+  const writer = new Writer(setter, settings);
+  writer.clear(carrier);
+  const budgets = setter.room ? [new Budget(() => setter.room?.(carrier) ?? {})] : [];
+  writer.write([{ context, headers: carrier, budgets }]);
+  return carrier;
+}
+
+/** Reads the context in `carrier`. What cannot be read gives an event, never an exception. */
+export function extract<C>(
+  carrier: C,
+  options?: Options<C> & { getter?: Getter<C> },
+): TraceContext | undefined {
+  const settings = applyOptions<Settings<C>>(DEFAULTS, options);
+  if (modeFor(settings, carrier) === 'restart') return undefined;
+  return new Reader(options?.getter ?? (defaultGetter as Getter<C>), settings).read(carrier);
+}

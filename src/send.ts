@@ -1,0 +1,65 @@
+import { current } from './active.js';
+import { keeps, keepsLoneBaggage, nextContext } from './choose.js';
+import type { Batch, Client, Route } from './definition.js';
+import { type Choice, fit } from './fit.js';
+import { modeFor, type Settings } from './options.js';
+import { Reader } from './read.js';
+import { shared } from './shared.js';
+import type { Receipt, Sending } from './tracer.js';
+
+/**
+ * What a send wrapper calls. `deliver` hands the traced copies to the client, and its result is
+ * returned. It gets a receipt while spans are recorded. When one wrapped method of a client calls
+ * another from within `deliver`, the message is traced once.
+ */
+export interface Sender<M, R extends Route = Route> {
+  one<T>(message: M, route: R, deliver: (message: M, receipt?: Receipt) => T): T;
+  many<T>(
+    batches: readonly Batch<M, R>[],
+    deliver: (batches: readonly (readonly M[])[], receipt?: Receipt) => T,
+  ): T;
+}
+
+export function createSender<M, H, R extends Route>(
+  client: Client<M, H, R>,
+  settings: Settings<M>,
+): Sender<M, R> {
+  const reader = new Reader(client.getter, settings);
+  let isDelivering = false;
+
+  function choose(message: M, headers: H, route: R, sending: Sending | undefined): Choice {
+    const mode = modeFor(settings, message);
+    const active = current();
+    const found = reader.pair(headers, 'traceparent');
+    const kept = found && keeps(found, active, mode, settings) ? found : undefined;
+    const chosen = kept ? undefined : nextContext(active, mode, settings);
+    const traced = sending?.add(() => client.describe?.(message, route) ?? route, chosen, kept);
+    const context = traced ? traced.context : chosen;
+    const keepsBaggage = !found && keepsLoneBaggage(context, mode, settings);
+    return { context, span: traced?.span, keepsBaggage };
+  }
+
+  const many: Sender<M, R>['many'] = (batches, deliver) => {
+    if (isDelivering) return deliver(batches.map(({ messages }) => messages));
+    const sending = shared.tracer?.startSend(client.system);
+    const traced = batches.map(({ messages, route }) =>
+      fit(client, settings, messages, route, (message, headers) =>
+        choose(message, headers, route, sending),
+      ),
+    );
+    isDelivering = true;
+    try {
+      return sending ? sending.deliver((receipt) => deliver(traced, receipt)) : deliver(traced);
+    } finally {
+      isDelivering = false;
+    }
+  };
+
+  return {
+    many,
+    one: (message, route, deliver) =>
+      many([{ messages: [message], route }], (batches, receipt) =>
+        deliver(batches[0]?.[0] as M, receipt),
+      ),
+  };
+}
