@@ -28,7 +28,10 @@ export default defineConfig(
     // The NATS adapter proves that the public kit is enough to build an adapter.
     files: ['adapters/nats/**'],
     rules: {
-      'no-restricted-imports': ['error', { patterns: [{ regex: '^\\.\\./(?!\\.\\./src/index\\.js$)' }] }],
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^\\.\\./(?!\\.\\./src/index\\.js$)' }] },
+      ],
     },
   },
 );

@@ -14,7 +14,8 @@ const packagesIn = (path) => {
 
 const installed = packagesIn('node_modules/.package-lock.json');
 const isComplete = Object.entries(packagesIn('package-lock.json')).every(
-  ([path, { version, optional }]) => path === '' || optional || installed[path]?.version === version,
+  ([path, { version, optional }]) =>
+    path === '' || optional || installed[path]?.version === version,
 );
 
 if (!isComplete) {

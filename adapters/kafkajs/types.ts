@@ -1,0 +1,47 @@
+// The shapes that kafkajs and its successors have in common, so that none has to be installed.
+import type { Route } from '../../src/index.js';
+
+/** A message to send, or a consumed one. */
+export interface KafkaMessage {
+  key?: unknown;
+  value?: unknown;
+  headers?: object | undefined;
+  partition?: number | null | undefined;
+  timestamp?: unknown;
+  offset?: unknown;
+}
+
+interface ConsumedMessage {
+  key: Buffer | null;
+  value: Buffer | null;
+  headers?: Record<string, Buffer | string | (Buffer | string)[] | undefined>;
+  offset: string;
+  timestamp: string;
+}
+
+/** What an `eachMessage` handler is given, unless it states its client's own type. */
+export interface EachMessage<M = ConsumedMessage> {
+  topic: string;
+  partition: number;
+  message: M;
+  heartbeat: () => Promise<void>;
+  pause: () => () => void;
+}
+
+/** What an `eachBatch` handler is given, unless it states its client's own type. */
+export interface EachBatch<M = ConsumedMessage> {
+  batch: { topic: string; partition: number; highWatermark: string; messages: M[] };
+  resolveOffset: (offset: string) => void;
+  commitOffsetsIfNecessary: () => Promise<void>;
+  heartbeat: () => Promise<void>;
+  pause: () => () => void;
+  isRunning: () => boolean;
+  isStale: () => boolean;
+}
+
+export interface KafkaRoute extends Route {
+  partition?: number;
+  isCompressed?: boolean;
+  /** The client is built on librdkafka, which forms batches itself and has a cap of its own. */
+  isNative?: boolean;
+}

@@ -1,0 +1,36 @@
+import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
+import { definition, type LambdaRecord } from './definition.js';
+
+export type { LambdaRecord } from './definition.js';
+export { type RabbitMqEvent, type RabbitMqRecord, records } from './records.js';
+
+const adapter = defineAdapter(definition);
+
+/** Runs a handler of one record in that record's context. */
+export function wrapHandler<
+  Result,
+  Args extends [record: LambdaRecord, ...rest: unknown[]],
+  This = unknown,
+>(
+  handler: (this: This, ...args: Args) => Result,
+  options?: Options<Args[0]>,
+): (this: This, ...args: Args) => Result {
+  return adapter.wrapHandler(handler, options);
+}
+
+/** The context on a record. */
+export function extract<R extends LambdaRecord>(
+  record: R,
+  options?: Options<R>,
+): TraceContext | undefined {
+  return adapter.extract(record, options);
+}
+
+/** Calls `fn` in the record's context. */
+export function withMessage<R extends LambdaRecord, Result>(
+  record: R,
+  fn: () => Result,
+  options?: Options<R>,
+): Result {
+  return adapter.withMessage(record, fn, options);
+}

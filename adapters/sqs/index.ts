@@ -1,0 +1,102 @@
+import type {
+  Message,
+  MessageAttributeValue,
+  ReceiveMessageCommandInput,
+  SendMessageBatchCommandInput,
+  SendMessageCommandInput,
+} from '@aws-sdk/client-sqs';
+import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
+import { intercept, type Next, sendEntries, sendOne } from '../aws/client.js';
+import { copyOf } from '../copy.js';
+import { definition, queueUrls, type SqsMessage } from './definition.js';
+import { askingForTrace } from './receive.js';
+
+export { getter, setter } from '../aws/attributes.js';
+export type { SqsMessage } from './definition.js';
+
+const adapter = defineAdapter(definition);
+
+/**
+ * Traces SendMessage and SendMessageBatch, makes ReceiveMessage ask for the trace attributes too,
+ * and returns the same client.
+ */
+export function wrapClient<C extends { middlewareStack: object }>(
+  client: C,
+  options?: Options<SqsMessage>,
+): C {
+  return adapter.wrapClient(client, options, (sender) => {
+    const askForTrace = askingForTrace(options);
+    intercept(client, {
+      SendMessageCommand: (input: SendMessageCommandInput, next: Next) =>
+        sendOne<SqsMessage>(sender, input, input.QueueUrl, next),
+
+      SendMessageBatchCommand: (input: SendMessageBatchCommandInput, next: Next) =>
+        sendEntries<SqsMessage & { Id?: string }>(
+          sender,
+          input.Entries,
+          input.QueueUrl,
+          (Entries) => next({ ...copyOf(input), Entries }),
+        ),
+
+      async ReceiveMessageCommand(
+        input: ReceiveMessageCommandInput,
+        next: Next<{ Messages?: Message[] }>,
+      ) {
+        const result = await next(askForTrace(input));
+        for (const message of result.output.Messages ?? []) queueUrls.set(message, input.QueueUrl);
+        return result;
+      },
+    });
+  });
+}
+
+/** Runs a handler of one message in that message's context. */
+export function wrapHandler<
+  Result,
+  Args extends [message: SqsMessage, ...rest: unknown[]] = [message: Message],
+  This = unknown,
+>(
+  handler: (this: This, ...args: Args) => Result,
+  options?: Options<Args[0]>,
+): (this: This, ...args: Args) => Result {
+  return adapter.wrapHandler(handler, options);
+}
+
+/** Runs a handler of many messages in no single one's context. `withMessage` enters one. */
+export function wrapBatchHandler<
+  Result,
+  Args extends [messages: readonly SqsMessage[], ...rest: unknown[]] = [messages: Message[]],
+  This = unknown,
+>(
+  handler: (this: This, ...args: Args) => Result,
+  options?: Options<Args[0][number]>,
+): (this: This, ...args: Args) => Result {
+  return adapter.wrapBatchHandler(handler, options);
+}
+
+/** A copy of a SendMessage input or batch entry, with `context`. It cannot see the other entries. */
+export function inject<M extends SqsMessage & { QueueUrl?: string | undefined }>(
+  context: TraceContext | undefined,
+  input: M,
+  options?: Options<M>,
+): M & { MessageAttributes: Record<string, MessageAttributeValue> } {
+  const copy = adapter.inject(context, input, options, { destination: input.QueueUrl });
+  return copy as ReturnType<typeof inject<M>>;
+}
+
+/** The context on a received message or a Lambda record. */
+export function extract<M extends SqsMessage>(
+  message: M,
+  options?: Options<M>,
+): TraceContext | undefined {
+  return adapter.extract(message, options);
+}
+
+/** Calls `fn` in the context of a received message or a Lambda record. */
+export function withMessage<M extends SqsMessage, Result>(
+  message: M,
+  fn: () => Result,
+  options?: Options<M>,
+): Result {
+  return adapter.withMessage(message, fn, options);
+}
