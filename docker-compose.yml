@@ -1,0 +1,43 @@
+# The brokers of `npm run brokers`, where a Docker engine answers. The launcher sets each
+# <SERVICE>_PORT to a free port. The versions are those that it runs without Docker on Debian 12.
+services:
+  rabbitmq:
+    image: rabbitmq:3.10.8
+    ports:
+      - '127.0.0.1:${RABBITMQ_PORT:-5672}:5672'
+
+  kafka:
+    image: apache/kafka:4.1.1
+    ports:
+      - '127.0.0.1:${KAFKA_PORT:-9092}:9092'
+    environment:
+      KAFKA_NODE_ID: 1
+      KAFKA_PROCESS_ROLES: broker,controller
+      # The published port does not exist inside the container, so the broker needs its own.
+      KAFKA_LISTENERS: CLIENT://:9092,INTERNAL://localhost:9094,CONTROLLER://localhost:9093
+      KAFKA_ADVERTISED_LISTENERS: CLIENT://127.0.0.1:${KAFKA_PORT:-9092},INTERNAL://localhost:9094
+      KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: CLIENT:PLAINTEXT,INTERNAL:PLAINTEXT,CONTROLLER:PLAINTEXT
+      KAFKA_INTER_BROKER_LISTENER_NAME: INTERNAL
+      KAFKA_CONTROLLER_LISTENER_NAMES: CONTROLLER
+      KAFKA_CONTROLLER_QUORUM_VOTERS: 1@localhost:9093
+      KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: 1
+      KAFKA_OFFSETS_TOPIC_NUM_PARTITIONS: 1
+      KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: 1
+      KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: 1
+      KAFKA_TRANSACTION_STATE_LOG_NUM_PARTITIONS: 1
+      KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: 0
+
+  elasticmq:
+    image: softwaremill/elasticmq-native:1.7.1
+    ports:
+      - '127.0.0.1:${ELASTICMQ_PORT:-9324}:9324'
+    command:
+      - -Drest-sqs.sqs-limits=strict
+      - -Dnode-address.host=127.0.0.1
+      - -Dnode-address.port=${ELASTICMQ_PORT:-9324}
+
+  nats:
+    image: nats:2.9.10
+    ports:
+      - '127.0.0.1:${NATS_PORT:-4222}:4222'
+    command: --jetstream

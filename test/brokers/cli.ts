@@ -1,0 +1,55 @@
+// npm run brokers -- <command>   runs the command with the brokers' addresses in its environment
+// npm run brokers                prints the addresses and keeps the brokers up
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from './broker.js';
+import { launch, type Brokers } from './launch.js';
+import { exitCodeOf, spawnGroup } from './process-group.js';
+import { report } from './report.js';
+
+/** How long a signalled command has to end by itself. */
+const GRACE_MS = 5_000;
+const HOUR_MS = 3_600_000;
+
+const interruption = new AbortController();
+const receivedSignal = (): NodeJS.Signals => interruption.signal.reason as NodeJS.Signals;
+
+async function runCommand(command: Command): Promise<number> {
+  const group = spawnGroup(command, ['inherit', 'inherit', 'inherit']);
+  interruption.signal.addEventListener('abort', () => {
+    group.kill(receivedSignal());
+    setTimeout(() => group.kill('SIGKILL'), GRACE_MS).unref();
+  });
+  return group.exited;
+}
+
+/** Ends only by rejecting, on a signal. */
+async function keepUp({ env }: Brokers): Promise<never> {
+  for (const [name, value] of Object.entries(env)) console.log(`export ${name}=${value}`);
+  report('ready; Ctrl-C stops them');
+  for (;;) await sleep(HOUR_MS, undefined, { signal: interruption.signal });
+}
+
+async function main([file, ...args]: string[]): Promise<number> {
+  const brokers = await launch(interruption.signal);
+  try {
+    return await (file ? runCommand({ file, args, env: brokers.env }) : keepUp(brokers));
+  } finally {
+    await brokers.stop();
+  }
+}
+
+function explain(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  return error.cause ? `${error.message}: ${explain(error.cause)}` : error.message;
+}
+
+// The handlers stay installed: npm repeats a Ctrl-C, and the second must not cut the cleanup short.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+  process.on(signal, () => interruption.abort(signal));
+}
+
+process.exitCode = await main(process.argv.slice(2)).catch((error: unknown) => {
+  if (interruption.signal.aborted) return exitCodeOf(receivedSignal());
+  report(explain(error));
+  return 1;
+});
