@@ -1,23 +1,13 @@
 // sqs-consumer, one message at a time and in batches.
-import {
-  CreateQueueCommand,
-  DeleteQueueCommand,
-  SendMessageCommand,
-  SQSClient,
-} from '@aws-sdk/client-sqs';
+import { CreateQueueCommand, DeleteQueueCommand, SendMessageCommand } from '@aws-sdk/client-sqs';
 import { setImmediate } from 'node:timers/promises';
 import { Consumer, type ConsumerOptions } from 'sqs-consumer';
 import { withMessage, wrapBatchHandler, wrapClient, wrapHandler } from 'trace-carrier/sqs';
+import { localSqs } from '../support/sqs.js';
 import { address, ORDERS, placeOrders, show, uniqueName, until } from './support/stage.js';
 
 // sqs-consumer asks for no attributes. A wrapped client asks for those that hold the context.
-const sqs = wrapClient(
-  new SQSClient({
-    endpoint: address('SQS_ENDPOINT'),
-    region: 'us-east-1',
-    credentials: { accessKeyId: 'local', secretAccessKey: 'local' },
-  }),
-);
+const sqs = wrapClient(localSqs(address('SQS_ENDPOINT')));
 
 async function ship(step: string, order = ''): Promise<void> {
   await setImmediate();
