@@ -13,10 +13,11 @@ export const DEFAULT_ALIASES: readonly string[] = [
   'cloudEvents:traceparent',
 ];
 
-/** The name of the tracestate that goes with an alias, if it has one. */
-export function twinOf(alias: string): string | undefined {
-  const twin = alias.replace(/(trace)parent/i, '$1state');
-  return twin === alias ? undefined : twin;
+/** The name of the tracestate that goes with a traceparent of this name, if it has one. */
+export function twinOf(name: string): string | undefined {
+  if (name === 'traceparent') return 'tracestate';
+  const twin = name.replace(/(trace)parent/i, '$1state');
+  return twin === name ? undefined : twin;
 }
 
 /**

@@ -2,43 +2,40 @@ import type { Room } from './carrier.js';
 
 /** The room under one cap, spent field by field. A batch's messages share one of these. */
 export class Budget {
-  /** The field that this cap first turned away or cut. No field of less worth may follow it. */
-  private shortOf: string | undefined;
-  private bytes = Infinity;
-  private fields = Infinity;
-  private cap = '';
-  private isExact = false;
+  /** The bytes of all the fields that are going to be offered. */
+  wanted = 0;
+  readonly #measure: (exact: boolean) => Room;
+  #room: Room | undefined;
+  #spentBytes = 0;
+  #spentFields = 0;
+  /** The first field that was turned away. No field of less worth may follow it. */
+  #shortOf: string | undefined;
 
   /** Unless asked to be exact, `measure` may give a quick figure that is too small. */
-  constructor(private readonly measure: (exact: boolean) => Room) {
-    this.remeasure();
+  constructor(measure: (exact: boolean) => Room) {
+    this.#measure = measure;
   }
 
-  admits(field: string, bytes: number): boolean {
-    if (this.fields < 1 || (this.shortOf && this.shortOf !== field)) return false;
-    if (this.bytes < bytes && !this.isExact) {
-      this.isExact = true;
-      this.remeasure();
-    }
-    return this.bytes >= bytes;
+  /** Why the field does not fit, or `undefined` if it does. */
+  refusal(field: string, cost: number): string | undefined {
+    this.#room ??= this.#measured();
+    const { bytes = Infinity, fields = Infinity, cap = 'the carrier' } = this.#room;
+    const left = bytes - this.#spentBytes;
+    if (this.#shortOf && this.#shortOf !== field) return `${cap} has no room for ${this.#shortOf}`;
+    if (fields > this.#spentFields && left >= cost) return undefined;
+    this.#shortOf = field;
+    return fields > this.#spentFields
+      ? `${cap} has ${Math.max(left, 0)} bytes left, ${cost} needed`
+      : `${cap} has 0 fields left`;
   }
 
-  spend(bytes: number): void {
-    this.bytes -= bytes;
-    this.fields--;
+  spend(cost: number): void {
+    this.#spentBytes += cost;
+    this.#spentFields++;
   }
 
-  /** Notes that a field did not fit whole, and says why. */
-  refuse(field: string, wanted: number): string {
-    if ((this.shortOf ??= field) !== field) return `${this.cap} has no room for ${this.shortOf}`;
-    if (this.fields < 1) return `${this.cap} has 0 fields left`;
-    return `${this.cap} has ${Math.max(this.bytes, 0)} bytes left, ${wanted} needed`;
-  }
-
-  private remeasure(): void {
-    const room = this.measure(this.isExact);
-    this.bytes = room.bytes ?? Infinity;
-    this.fields = room.fields ?? Infinity;
-    this.cap = room.cap ?? 'the carrier';
+  #measured(): Room {
+    const quick = this.#measure(false);
+    return (quick.bytes ?? Infinity) < this.wanted ? this.#measure(true) : quick;
   }
 }

@@ -37,7 +37,7 @@ function isCollection(carrier: object): carrier is Collection {
 }
 
 function spells(key: string, name: string): boolean {
-  return key.length === name.length && key.toLowerCase() === name;
+  return key.length === name.length && (key === name || key.toLowerCase() === name);
 }
 
 /** The value of a name among entries, whose keys may be bytes and may be repeated. */

@@ -5,12 +5,15 @@ export const MAX_VALUE_BYTES = 32_768;
 /** No chain of retries appends this many. */
 const MANY_REPEATS = 64;
 
-/**
- * The texts in a raw header value, one for each repeat, trimmed. A repeat that is not text is
- * `undefined`. However many there are, they give one event.
- */
-export function decode(raw: unknown, field: string, audience: Audience): (string | undefined)[] {
-  const repeats = Array.isArray(raw) && raw.length && !isByteArray(raw) ? raw : [raw];
+/** One for each repeat of a header, trimmed. A repeat that is not text is `undefined`. */
+export type Texts = readonly (string | undefined)[];
+
+/** However many repeats are at fault, they give one event. */
+export function decode(raw: unknown, field: string, audience: Audience): Texts {
+  // trim() takes off a byte-order mark too.
+  if (typeof raw === 'string' && raw.length <= MAX_VALUE_BYTES) return [raw.trim()];
+
+  const repeats = Array.isArray(raw) && !isByteArray(raw) ? raw : [raw];
   let fault = repeats.length > MANY_REPEATS && `repeated ${repeats.length} times`;
   const texts = repeats.map((value: unknown) => {
     const data = typeof value === 'string' ? value : bytesIn(value);
@@ -19,8 +22,7 @@ export function decode(raw: unknown, field: string, audience: Audience): (string
     } else if (data.length > MAX_VALUE_BYTES) {
       fault ||= tooLong(data.length);
     } else {
-      // trim() takes off a byte-order mark too.
-      return (typeof data === 'string' ? data : textOf(Buffer.from(data), field)).trim();
+      return (typeof data === 'string' ? data : textOf(data, field)).trim();
     }
     return undefined;
   });
@@ -42,24 +44,23 @@ export function unquote(text: string): string {
   }
 }
 
-function bytesIn(value: unknown): Uint8Array | number[] | undefined {
+type Bytes = Uint8Array | number[];
+
+function bytesIn(value: unknown): Bytes | undefined {
   // Lambda gives RabbitMQ's as { bytes }, and JSON makes { type, data } of a Buffer.
   const wrapper = value as { bytes?: unknown; type?: unknown; data?: unknown } | undefined;
   const bytes = wrapper?.type === 'Buffer' ? wrapper.data : (wrapper?.bytes ?? value);
-  if (ArrayBuffer.isView(bytes)) {
-    return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  }
-  return Array.isArray(bytes) && isByteArray(bytes) ? bytes : undefined;
+  const isBytes = ArrayBuffer.isView(bytes) || (Array.isArray(bytes) && isByteArray(bytes));
+  return isBytes ? (bytes as Bytes) : undefined;
 }
 
 /** Bytes from Java are signed. An array too long to be read is judged by its first item. */
-function isByteArray(items: unknown[]): items is number[] {
+function isByteArray(items: unknown[]): boolean {
   const isByte = (item: unknown): boolean => typeof item === 'number' && item >= -128 && item < 256;
   return items.length > MAX_VALUE_BYTES ? isByte(items[0]) : items.every(isByte);
 }
 
-function textOf(bytes: Buffer, field: string): string {
-  const isUtf16 = bytes[0] === 0xff && bytes[1] === 0xfe;
-  const binary = field === ELASTIC_BINARY ? binaryTraceparent(bytes) : undefined;
-  return binary ?? bytes.toString(isUtf16 ? 'utf16le' : 'utf8');
+function textOf(data: Bytes, field: string): string {
+  const bytes = Buffer.isBuffer(data) ? data : Buffer.from(data);
+  return (field === ELASTIC_BINARY && binaryTraceparent(bytes)) || bytes.toString();
 }

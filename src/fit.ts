@@ -3,7 +3,7 @@ import type { Client, Gauge, Route } from './definition.js';
 import { reportThrown } from './events.js';
 import { maxBytesFor, type Settings } from './options.js';
 import type { TraceContext } from './trace-context.js';
-import { type Target, Writer } from './write.js';
+import { clear, type Target, write } from './write.js';
 
 /** What goes on a message. With no context, the message is sent as it was given. */
 export interface Choice {
@@ -26,27 +26,27 @@ export function fit<M, H, R extends Route>(
     return { route, maxBytes, frameMax: settings.frameMax, exact, bytesOf };
   };
   try {
-    const writer = new Writer(client.setter, settings);
-    const targets: (Target<H> & { budgets: Budget[] })[] = [];
+    const { setter } = client;
+    const targets: Target<H>[] = [];
     const copies = messages.map((message) => {
       const copy = client.copy?.(message) as M;
       const headers = client.headers(copy) as H;
       const { context, span, keepsBaggage } = choose(message, headers);
       if (!context) return message;
-      writer.clear(headers, !keepsBaggage);
+      clear(setter, headers, settings.baggage && !keepsBaggage);
       const budget = new Budget(
-        (exact) => client.room?.(copy, gauge(exact)) ?? client.setter.room?.(headers) ?? {},
+        (exact) => client.room?.(copy, gauge(exact)) ?? setter.room?.(headers) ?? {},
       );
       const elsewhere = (hasRoom: boolean): string | undefined =>
         client.writeElsewhere?.(copy, context, hasRoom, settings);
-      targets.push({ context, headers, budgets: [budget], elsewhere, span });
+      targets.push({ context, headers, setter, budgets: [budget], elsewhere, span });
       return copy;
     });
     if (copies.length > 1) {
       const together = new Budget((exact) => client.batchRoom?.(copies, gauge(exact)) ?? {});
       for (const { budgets } of targets) budgets.push(together);
     }
-    writer.write(targets);
+    write(targets, settings);
     return copies;
   } catch (error) {
     // The client may know what to make of such a message, or else has its own error for it.
@@ -55,7 +55,9 @@ export function fit<M, H, R extends Route>(
   }
 }
 
-export const exactBytes: Gauge['bytesOf'] = (value) => (value ? Buffer.byteLength(value) : 0);
+/** A value that the client has yet to serialize has no size that is known here. */
+export const exactBytes: Gauge['bytesOf'] = (value) =>
+  typeof value === 'string' ? Buffer.byteLength(value) : (value?.byteLength ?? 0);
 
 /** A UTF-16 code unit takes at most 3 bytes of UTF-8. */
 const mostBytes: Gauge['bytesOf'] = (value) =>

@@ -2,7 +2,7 @@ import { nextContext } from './choose.js';
 import type { Client, Route } from './definition.js';
 import { report, reportThrown, type TraceEvent } from './events.js';
 import { modeFor, type Settings } from './options.js';
-import { Reader } from './read.js';
+import { type Found, read } from './read.js';
 import { shared } from './shared.js';
 import type { Arrival } from './tracer.js';
 
@@ -11,20 +11,20 @@ export function readMessage<M, H, R extends Route>(
   client: Client<M, H, R>,
   settings: Settings<M>,
   message: M,
-): Reader<H> {
-  const reader = new Reader(client.getter, settings);
-  if (message === undefined || message === null) return reader;
+): Found {
+  let found: Found = {};
+  const hasContext = (headers: H | null | undefined): unknown =>
+    (found = read({ headers: headers as H, getter: client.getter, settings }, found)).context;
+  const tell = ({ type, field, reason }: TraceEvent): void => report(settings, type, field, reason);
   try {
-    if (reader.read(client.headers(message)) || !client.readElsewhere) return reader;
-    const tell = (event: TraceEvent): void =>
-      report(settings, event.type, event.field, event.reason);
-    for (const headers of client.readElsewhere(message, settings, tell)) {
-      if (reader.read(headers)) break;
+    if (!message || hasContext(client.headers(message))) return found;
+    for (const headers of client.readElsewhere?.(message, settings, tell) ?? []) {
+      if (hasContext(headers)) break;
     }
   } catch (error) {
     reportThrown(settings, 'message', error);
   }
-  return reader;
+  return found;
 }
 
 /** Calls `fn` in the message's context, or in none: never in the one that is active here. */

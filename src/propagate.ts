@@ -2,9 +2,9 @@ import { Budget } from './budget.js';
 import { defaultGetter, defaultSetter, type Getter, type Setter } from './carrier.js';
 import { expect, expectInstance } from './expect.js';
 import { applyOptions, DEFAULTS, modeFor, type Options, type Settings } from './options.js';
-import { Reader } from './read.js';
+import { read } from './read.js';
 import type { TraceContext } from './trace-context.js';
-import { Writer } from './write.js';
+import { clear, write } from './write.js';
 
 /**
  * Writes `context` into `carrier`, in place of any that is there, and returns the carrier.
@@ -21,10 +21,9 @@ export function inject<C>(
   expect(options?.setter ?? (carrier && typeof carrier === 'object'), 'carrier', 'an object');
 
   const setter = options?.setter ?? (defaultSetter as Setter<C>);
-  const writer = new Writer(setter, settings);
-  writer.clear(carrier);
+  clear(setter, carrier, settings.baggage);
   const budgets = setter.room ? [new Budget(() => setter.room?.(carrier) ?? {})] : [];
-  writer.write([{ context, headers: carrier, budgets }]);
+  write([{ context, headers: carrier, setter, budgets }], settings);
   return carrier;
 }
 
@@ -35,5 +34,6 @@ export function extract<C>(
 ): TraceContext | undefined {
   const settings = applyOptions<Settings<C>>(DEFAULTS, options);
   if (modeFor(settings, carrier) === 'restart') return undefined;
-  return new Reader(options?.getter ?? (defaultGetter as Getter<C>), settings).read(carrier);
+  const getter = options?.getter ?? (defaultGetter as Getter<C>);
+  return read({ headers: carrier, getter, settings }, {}).context;
 }

@@ -3,7 +3,7 @@ import { keeps, keepsLoneBaggage, nextContext } from './choose.js';
 import type { Batch, Client, Route } from './definition.js';
 import { type Choice, fit } from './fit.js';
 import { modeFor, type Settings } from './options.js';
-import { Reader } from './read.js';
+import { readPair } from './read.js';
 import { shared } from './shared.js';
 import type { Receipt, Sending } from './tracer.js';
 
@@ -24,13 +24,12 @@ export function createSender<M, H, R extends Route>(
   client: Client<M, H, R>,
   settings: Settings<M>,
 ): Sender<M, R> {
-  const reader = new Reader(client.getter, settings);
   let isDelivering = false;
 
   function choose(message: M, headers: H, route: R, sending: Sending | undefined): Choice {
     const mode = modeFor(settings, message);
     const active = current();
-    const found = reader.pair(headers, 'traceparent');
+    const found = readPair({ headers, getter: client.getter, settings }, 'traceparent');
     const kept = found && keeps(found, active, mode, settings) ? found : undefined;
     const chosen = kept ? undefined : nextContext(active, mode, settings);
     const traced = sending?.add(() => client.describe?.(message, route) ?? route, chosen, kept);

@@ -1,16 +1,16 @@
 // The grammar of Trace Context Level 2, "Tracestate Header".
 
 export const MAX_MEMBERS = 32;
+const MAX_LENGTH = 256;
 
-const KEY = '[a-z0-9][-a-z0-9_*/@]{0,255}';
-/** Printable ASCII without `,` and `=`. It may begin with a space, but not end with one. */
-const VALUE = '[ -+\\--<>-~]{1,256}(?<! )';
-const MEMBER = `${KEY}=${VALUE}`;
+/** A value is printable ASCII without `,` and `=`. It may begin with a space, but not end with one. */
+const MEMBER = '[a-z0-9][-a-z0-9_*/@]*=[ -+\\--<>-~]+(?<! )';
 const ONE_MEMBER = new RegExp(`^${MEMBER}$`);
-const TIDY_LIST = new RegExp(`^${MEMBER}(?:,${MEMBER}){0,${MAX_MEMBERS - 1}}$`);
+/** Lengths and the count are checked apart, because counted loops would double the time. */
+const UNPADDED_LIST = new RegExp(`^${MEMBER}(?:,${MEMBER})*$`);
 
 export function isMember(text: string): boolean {
-  return ONE_MEMBER.test(text);
+  return ONE_MEMBER.test(text) && text.split('=').every(({ length }) => length <= MAX_LENGTH);
 }
 
 export function keyOf(member: string): string {
@@ -20,7 +20,7 @@ export function keyOf(member: string): string {
 /** The list as it is written: no padding, no empty member, each key once. Or what is wrong. */
 export function tidy(text: string): string | { fault: string } {
   // Nearly every tracestate arrives tidy, and then is checked without being taken apart.
-  if (TIDY_LIST.test(text) && !mayRepeatKey(text)) return text;
+  if (isPlain(text) && UNPADDED_LIST.test(text)) return text;
 
   const members = new Map<string, string>();
   let count = 0;
@@ -38,16 +38,25 @@ export function tidy(text: string): string | { fault: string } {
 const EQUALS_SIGN = 61;
 const hashes = new Int32Array(MAX_MEMBERS);
 
-/** Compares the keys of a valid list by their hashes: a false alarm costs time only. */
-function mayRepeatKey(list: string): boolean {
-  let at = 0;
-  let count = 0;
-  do {
+/**
+ * Whether a list has few enough members, all short, with keys whose hashes differ. A false alarm
+ * only costs time.
+ */
+function isPlain(list: string): boolean {
+  for (let start = 0, count = 0; count < MAX_MEMBERS; count++) {
+    const comma = list.indexOf(',', start);
+    const end = comma < 0 ? list.length : comma;
+    if (end - start > MAX_LENGTH) return false;
+
     let hash = 0;
-    for (let code; (code = list.charCodeAt(at++)) !== EQUALS_SIGN;) hash = (hash * 31 + code) | 0;
-    for (let earlier = 0; earlier < count; earlier++) if (hashes[earlier] === hash) return true;
-    hashes[count++] = hash;
-    at = list.indexOf(',', at) + 1;
-  } while (at > 0);
+    for (let code; start < end && (code = list.charCodeAt(start++)) !== EQUALS_SIGN;) {
+      hash = (hash * 31 + code) | 0;
+    }
+    for (let earlier = 0; earlier < count; earlier++) if (hashes[earlier] === hash) return false;
+    hashes[count] = hash;
+
+    if (comma < 0) return true;
+    start = comma + 1;
+  }
   return false;
 }

@@ -1,3 +1,4 @@
+// Puts contexts into headers, giving up what is worth least when room is short.
 import { MAX_BAGGAGE_BYTES, MAX_BAGGAGE_MEMBERS } from './baggage.js';
 import type { Budget } from './budget.js';
 import type { Setter } from './carrier.js';
@@ -10,8 +11,9 @@ import { TRACEPARENT_LENGTH } from './traceparent.js';
 export interface Target<H> {
   readonly context: TraceContext;
   readonly headers: H;
+  readonly setter: Setter<H>;
   /** The caps on the message, its own first. */
-  readonly budgets: readonly Budget[];
+  readonly budgets: Budget[];
   /** Offers the context to a place outside the headers, and gives its name if it went there. */
   readonly elsewhere?: (hasRoom: boolean) => string | undefined;
   readonly span?: object;
@@ -19,91 +21,89 @@ export interface Target<H> {
   refusal?: string;
 }
 
-/** Puts contexts into headers, giving up what is worth least when room is short. */
-export class Writer<H> {
-  constructor(
-    private readonly setter: Setter<H>,
-    private readonly settings: Settings,
-  ) {}
+/** Comes before measuring, so that a field which is being replaced is not counted. */
+export function clear<H>(setter: Setter<H>, headers: H, baggageToo: boolean): void {
+  setter.delete(headers, 'traceparent');
+  setter.delete(headers, 'tracestate');
+  if (baggageToo) setter.delete(headers, 'baggage');
+}
 
-  /** Comes before measuring, so that a field which is being replaced is not counted. */
-  clear(headers: H, baggageToo = true): void {
-    this.setter.delete(headers, 'traceparent');
-    this.setter.delete(headers, 'tracestate');
-    if (baggageToo && this.settings.baggage) this.setter.delete(headers, 'baggage');
+/** Goes field by field, so that in a batch every traceparent is placed before any tracestate. */
+export function write<H>(targets: readonly Target<H>[], settings: Settings): void {
+  for (const target of targets) announce(target);
+  for (const target of targets) writeTraceparent(target, settings);
+  for (const target of targets) writeTracestate(target, settings);
+  if (settings.baggage) for (const target of targets) writeBaggage(target, settings);
+}
+
+/** A budget that knows what is coming can tell whether a quick measure will do. */
+function announce<H>({ context, setter, budgets }: Target<H>): void {
+  if (!budgets.length) return;
+  const wanted =
+    costOf(setter, 'traceparent', context.traceparent) +
+    costOf(setter, 'tracestate', context.traceState.serialize(Infinity)) +
+    costOf(setter, 'baggage', context.baggage.serialize());
+  for (const budget of budgets) budget.wanted += wanted;
+}
+
+function writeTraceparent<H>(target: Target<H>, settings: Settings): void {
+  const { traceparent } = target.context;
+  const refusal = place(target, 'traceparent', traceparent);
+  // A higher version is still valid without its unknown part.
+  const isLost = refusal && place(target, 'traceparent', traceparent.slice(0, TRACEPARENT_LENGTH));
+  const elsewhere = target.elsewhere?.(!isLost);
+  if (!refusal) return;
+  target.refusal = isLost;
+  if (isLost && elsewhere) {
+    report(settings, 'fallback', 'traceparent', `${refusal}; sent in ${elsewhere}`, target.span);
+  } else {
+    report(settings, isLost ? 'dropped' : 'truncated', 'traceparent', refusal, target.span);
   }
+}
 
-  /** Field by field, so that in a batch every traceparent is placed before any tracestate. */
-  write(targets: readonly Target<H>[]): void {
-    for (const target of targets) this.traceparent(target);
-    for (const target of targets) this.tracestate(target);
-    if (this.settings.baggage) for (const target of targets) this.baggage(target);
+function writeTracestate<H>(target: Target<H>, settings: Settings): void {
+  const { traceState } = target.context;
+  const { maxTracestateBytes, oversize } = settings;
+  let text = traceState.serialize(Infinity);
+  let reason: string | undefined;
+  if (text.length > maxTracestateBytes) {
+    reason = `${text.length} bytes is over the limit of ${maxTracestateBytes}`;
+    text = oversize === 'drop' ? '' : traceState.serialize(maxTracestateBytes);
   }
-
-  private traceparent(target: Target<H>): void {
-    const { traceparent } = target.context;
-    let refusal = this.place(target, 'traceparent', traceparent);
-    // A higher version is still valid without its unknown part.
-    if (refusal && traceparent.length > TRACEPARENT_LENGTH) {
-      if (!this.place(target, 'traceparent', traceparent.slice(0, TRACEPARENT_LENGTH))) {
-        report(this.settings, 'truncated', 'traceparent', refusal, target.span);
-        refusal = undefined;
-      }
-    }
-    const place = target.elsewhere?.(!refusal);
-    if (!refusal) return;
-    target.refusal = refusal;
-    const reason = place ? `${refusal}; sent in ${place}` : refusal;
-    report(this.settings, place ? 'fallback' : 'dropped', 'traceparent', reason, target.span);
+  const refusal = text && place(target, 'tracestate', text);
+  if (refusal) {
+    reason = refusal;
+    do text = oversize === 'drop' ? '' : traceState.serialize(text.length - 1);
+    while (text && place(target, 'tracestate', text));
   }
+  if (reason) report(settings, text ? 'truncated' : 'dropped', 'tracestate', reason, target.span);
+}
 
-  private tracestate(target: Target<H>): void {
-    const { traceState } = target.context;
-    const whole = traceState.serialize(Infinity);
-    if (!whole) return;
-    const { maxTracestateBytes, oversize } = this.settings;
-    const cutTo = (bytes: number): string =>
-      oversize === 'drop' ? '' : traceState.serialize(bytes);
-
-    const isOversize = whole.length > maxTracestateBytes;
-    let text = isOversize ? cutTo(maxTracestateBytes) : whole;
-    const refusal = text && this.place(target, 'tracestate', text);
-    if (refusal) {
-      do text = cutTo(text.length - 1);
-      while (text && this.place(target, 'tracestate', text));
-      this.reportLoss(target, 'tracestate', text, refusal);
-    } else if (isOversize) {
-      const reason = `${whole.length} bytes is over the limit of ${maxTracestateBytes}`;
-      this.reportLoss(target, 'tracestate', text, reason);
-    }
+function writeBaggage<H>(target: Target<H>, settings: Settings): void {
+  const { baggage } = target.context;
+  if (!baggage.size) return;
+  const text = baggage.serialize();
+  const refusal = text && place(target, 'baggage', text);
+  if (refusal || text.split(',').length < baggage.size || !text) {
+    const reason = refusal || `over ${MAX_BAGGAGE_BYTES} bytes or ${MAX_BAGGAGE_MEMBERS} members`;
+    report(settings, text && !refusal ? 'truncated' : 'dropped', 'baggage', reason, target.span);
   }
+}
 
-  private baggage(target: Target<H>): void {
-    const { baggage } = target.context;
-    if (baggage.size === 0) return;
-    const text = baggage.serialize();
-    const refusal = text && this.place(target, 'baggage', text);
-    if (refusal) {
-      this.reportLoss(target, 'baggage', '', refusal);
-    } else if (baggage.size > MAX_BAGGAGE_MEMBERS || text !== baggage.serialize(Infinity)) {
-      const limit = `${MAX_BAGGAGE_BYTES} bytes and ${MAX_BAGGAGE_MEMBERS} members`;
-      this.reportLoss(target, 'baggage', text, `${baggage.size} members exceed ${limit}`);
-    }
+/** Sets a field if every cap has room for it. Otherwise gives the reason. */
+function place<H>(target: Target<H>, name: string, value: string): string | undefined {
+  const { setter, budgets } = target;
+  if (budgets.length) {
+    const cost = costOf(setter, name, value);
+    let { refusal } = target;
+    for (const budget of budgets) refusal ??= budget.refusal(name, cost);
+    if (refusal) return refusal;
+    for (const budget of budgets) budget.spend(cost);
   }
+  setter.set(target.headers, name, value);
+  return undefined;
+}
 
-  /** Sets a field if every cap has room for it. Otherwise gives the reason. */
-  private place(target: Target<H>, name: string, value: string): string | undefined {
-    if (target.refusal) return target.refusal;
-    const cost = this.setter.cost?.(name, value) ?? name.length + value.length;
-    for (const budget of target.budgets) {
-      if (!budget.admits(name, cost)) return budget.refuse(name, cost);
-    }
-    for (const budget of target.budgets) budget.spend(cost);
-    this.setter.set(target.headers, name, value);
-    return undefined;
-  }
-
-  private reportLoss(target: Target<H>, field: string, written: string, reason: string): void {
-    report(this.settings, written ? 'truncated' : 'dropped', field, reason, target.span);
-  }
+function costOf<H>(setter: Setter<H>, name: string, value: string): number {
+  return value ? (setter.cost?.(name, value) ?? name.length + value.length) : 0;
 }

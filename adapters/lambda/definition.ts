@@ -37,7 +37,7 @@ function sourceOf(record: LambdaRecord): Source {
   }
   if ('basicProperties' in record) {
     const message = { properties: record.basicProperties } as AmqpMessage;
-    return { of: amqp as Source['of'], message, route: { queue: queueNames.get(record) } };
+    return { of: amqp, message, route: { queue: queueNames.get(record) } };
   }
   return { of: sqs, message: record };
 }

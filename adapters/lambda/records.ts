@@ -21,6 +21,10 @@ export interface RabbitMqEvent {
   rmqMessagesByQueue: Record<string, RabbitMqRecord[]>;
 }
 
+type EventOf<R> =
+  { Records: R[] } | { records: Record<string, R[]> } | { rmqMessagesByQueue: Record<string, R[]> };
+type RecordOf<E> = E extends EventOf<infer R> ? R : never;
+
 /** A RabbitMQ record does not say which queue it came from, so `records` notes it. */
 export const queueNames = new WeakMap<object, string>();
 
@@ -28,12 +32,8 @@ export const queueNames = new WeakMap<object, string>();
  * The records of an SQS, SNS, Kafka or RabbitMQ event, in order. Any other event throws: with an
  * empty list the function would succeed, and its messages would be acknowledged unread.
  */
-export function records<R>(
-  event:
-    | { Records: R[] }
-    | { records: Record<string, R[]> }
-    | { rmqMessagesByQueue: Record<string, R[]> },
-): R[] {
+export function records<E extends EventOf<unknown>>(event: E): RecordOf<E>[];
+export function records(event: EventOf<unknown>): unknown[] {
   expect(event && typeof event === 'object', 'event', 'an object');
   if ('Records' in event) return [...event.Records];
   if ('records' in event) return Object.values(event.records).flat();

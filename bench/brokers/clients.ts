@@ -1,0 +1,132 @@
+// A producer and a consumer on each broker. Clients are required late, so that they can be patched.
+import type * as Sqs from '@aws-sdk/client-sqs';
+import type * as Nats from '@nats-io/transport-node';
+import type * as Amqplib from 'amqplib';
+import type * as Kafkajs from 'kafkajs';
+import { randomUUID } from 'node:crypto';
+import { createRequire } from 'node:module';
+import { wrapChannel } from 'trace-carrier/amqplib';
+import { wrapConsumer, wrapProducer } from 'trace-carrier/kafkajs';
+import { wrapConnection } from 'trace-carrier/nats';
+import { wrapClient, wrapHandler } from 'trace-carrier/sqs';
+import type { Way } from './ways.js';
+
+export interface Pipe {
+  /** Sends so many messages. Each ends in a call of `handled`. */
+  send(count: number): unknown;
+  close(): Promise<unknown>;
+}
+type Open = (way: Way, handled: () => void) => Promise<Pipe>;
+
+const require = createRequire(import.meta.url);
+const name = `bench-${randomUUID()}`;
+const text = 'x'.repeat(256);
+const body = Buffer.from(text);
+const address = (variable: string): string => process.env[variable] ?? '';
+
+const amqplib: Open = async ({ wraps, header, inTrace }, handled) => {
+  const connection = await (require('amqplib') as typeof Amqplib).connect(address('AMQP_URL'), {
+    noDelay: true,
+  });
+  const channel = await connection.createChannel();
+  if (wraps) wrapChannel(channel);
+  await channel.assertQueue(name, { exclusive: true, durable: false });
+  await channel.consume(name, handled, { noAck: true });
+  const sendOne = (): boolean =>
+    channel.sendToQueue(name, body, header ? { headers: { traceparent: header } } : undefined);
+  return {
+    send(count) {
+      for (let sent = 0; sent < count; sent++) inTrace(sendOne);
+    },
+    close: () => connection.close(),
+  };
+};
+
+const kafkajs: Open = async ({ wraps, header, inTrace }, handled) => {
+  const { Kafka, logLevel } = require('kafkajs') as typeof Kafkajs;
+  const brokers = address('KAFKA_BROKERS').split(',');
+  const kafka = new Kafka({ brokers, logLevel: logLevel.NOTHING });
+  const [admin, producer] = [kafka.admin(), kafka.producer()];
+  const consumer = kafka.consumer({ groupId: name, maxWaitTimeInMs: 1000 });
+  await Promise.all([admin, producer, consumer].map((client) => client.connect()));
+  await admin.createTopics({ topics: [{ topic: name }], waitForLeaders: false });
+  if (wraps) wrapProducer(producer);
+  if (wraps) wrapConsumer(consumer);
+  await consumer.subscribe({ topic: name, fromBeginning: true });
+  await consumer.run({ eachMessage: () => Promise.resolve(handled()) });
+  const message = (): Kafkajs.Message =>
+    header ? { value: body, headers: { traceparent: header } } : { value: body };
+  return {
+    send: (length) =>
+      inTrace(() => producer.send({ topic: name, messages: Array.from({ length }, message) })),
+    async close() {
+      await Promise.all([producer.disconnect(), consumer.disconnect()]);
+      await admin.deleteTopics({ topics: [name] });
+      await admin.disconnect();
+    },
+  };
+};
+
+const sqs: Open = async ({ wraps, header, inTrace }, handled) => {
+  const client = new (require('@aws-sdk/client-sqs') as typeof Sqs).SQS({
+    endpoint: address('SQS_ENDPOINT'),
+    region: 'us-east-1',
+    credentials: { accessKeyId: 'bench', secretAccessKey: 'bench' },
+  });
+  if (wraps) wrapClient(client);
+  const handler: (message: Sqs.Message) => void = wraps ? wrapHandler(handled) : handled;
+  const { QueueUrl } = await client.createQueue({ QueueName: name });
+  const entry = (_: unknown, index: number): Sqs.SendMessageBatchRequestEntry => ({
+    Id: `${index}`,
+    MessageBody: text,
+    ...(header && {
+      MessageAttributes: { traceparent: { DataType: 'String', StringValue: header } },
+    }),
+  });
+  return {
+    async send(length) {
+      await inTrace(() =>
+        client.sendMessageBatch({ QueueUrl, Entries: Array.from({ length }, entry) }),
+      );
+      for (let left = length; left > 0;) {
+        const { Messages = [] } = await client.receiveMessage({
+          QueueUrl,
+          MaxNumberOfMessages: 10,
+          MessageAttributeNames: header ? ['traceparent'] : [],
+        });
+        for (const message of Messages) handler(message);
+        const Entries = Messages.map(({ ReceiptHandle }, Id) => ({ Id: `${Id}`, ReceiptHandle }));
+        await client.deleteMessageBatch({ QueueUrl, Entries });
+        left -= Messages.length;
+      }
+    },
+    close: () => client.deleteQueue({ QueueUrl }),
+  };
+};
+
+const nats: Open = async ({ wraps, header, inTrace }, handled) => {
+  const { connect, headers: createHeaders } = require('@nats-io/transport-node') as typeof Nats;
+  const connection = await connect({ servers: address('NATS_URL') });
+  if (wraps) wrapConnection(connection);
+  connection.subscribe(name, { callback: handled });
+  const sendOne = (): void => {
+    if (!header) return connection.publish(name, body);
+    const headers = createHeaders();
+    headers.set('traceparent', header);
+    connection.publish(name, body, { headers });
+  };
+  return {
+    send(count) {
+      for (let sent = 0; sent < count; sent++) inTrace(sendOne);
+    },
+    close: () => connection.close(),
+  };
+};
+
+/** `atOnce` messages are sent and consumed before the next are sent. */
+export const BROKERS = {
+  amqplib: { open: amqplib, atOnce: 500, perRound: 20_000 },
+  kafkajs: { open: kafkajs, atOnce: 100, perRound: 10_000 },
+  sqs: { open: sqs, atOnce: 10, perRound: 1_500 },
+  nats: { open: nats, atOnce: 500, perRound: 50_000 },
+};

@@ -1,0 +1,78 @@
+// The five ways to send and consume. Each runs in a process of its own, because patched modules
+// and AsyncLocalStorage's hooks slow down everything beside them.
+import * as otel from '@opentelemetry/api';
+import { BatchSpanProcessor, NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { createRequire } from 'node:module';
+import { current, run, TraceContext } from 'trace-carrier';
+import { useOpenTelemetry } from 'trace-carrier/opentelemetry';
+import { INSTRUMENTATIONS } from '../support/peers.js';
+
+export interface Way {
+  /** Runs a send inside a trace, as an application would. */
+  inTrace: <T>(send: () => T) => T;
+  /** Whether the client is to be wrapped by trace-carrier. */
+  wraps?: boolean;
+  /** For the floor: a header to add by hand, and a scope to put around a handler. */
+  header?: string;
+  scope?: <T>(handler: () => T) => T;
+  /** Called in a handler, to show that the work was done. */
+  isTraced: () => boolean;
+  /** The spans that have ended so far. */
+  spans?: () => Promise<number>;
+}
+
+const parent = TraceContext.create();
+
+function withSdk(): Way {
+  let ended = 0;
+  const processor = new BatchSpanProcessor(
+    {
+      export(spans, done) {
+        ended += spans.length;
+        done({ code: 0 });
+      },
+      shutdown: () => Promise.resolve(),
+    },
+    { maxQueueSize: 100_000 },
+  );
+  new NodeTracerProvider({ spanProcessors: [processor] }).register();
+  const { traceId, spanId, traceFlags } = parent;
+  const context = otel.trace.setSpanContext(otel.ROOT_CONTEXT, { traceId, spanId, traceFlags });
+  return {
+    inTrace: (send) => otel.context.with(context, send),
+    isTraced: () => otel.trace.getActiveSpan()?.spanContext().traceId === traceId,
+    spans: () => processor.forceFlush().then(() => ended),
+  };
+}
+
+export const WAYS = {
+  bare: (): Way => ({ inTrace: (send) => send(), isTraced: () => true }),
+
+  floor(): Way {
+    const storage = new AsyncLocalStorage<object>();
+    const scope = <T>(fn: () => T): T => storage.run(parent, fn);
+    const isTraced = (): boolean => storage.getStore() === parent;
+    return { inTrace: scope, scope, header: parent.traceparent, isTraced };
+  },
+
+  ours: (): Way => ({
+    wraps: true,
+    inTrace: (send) => run(parent, send),
+    isTraced: () => current()?.traceId === parent.traceId,
+  }),
+
+  'ours with spans'(): Way {
+    useOpenTelemetry();
+    return { ...withSdk(), wraps: true };
+  },
+
+  OpenTelemetry(adapter: string): Way {
+    const way = withSdk();
+    const [name, className] = INSTRUMENTATIONS[adapter as keyof typeof INSTRUMENTATIONS];
+    const exported = createRequire(import.meta.url)(name) as Record<string, new () => unknown>;
+    new (exported[className] as new () => unknown)();
+    // Its SQS instrumentation gives a handler no context.
+    return adapter === 'sqs' ? { ...way, isTraced: () => true } : way;
+  },
+};

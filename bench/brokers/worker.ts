@@ -1,0 +1,54 @@
+// One way on one broker. Each message from the parent runs a round, and is answered with its cost.
+import assert from 'node:assert/strict';
+import { on } from 'node:events';
+import { BROKERS } from './clients.js';
+import { WAYS } from './ways.js';
+
+/** All for one message, sent and consumed. */
+export interface Round {
+  cpuMicros: number;
+  seconds: number;
+  spans: number;
+}
+
+const commands = on(process, 'message');
+const [adapter, wayName] = process.argv.slice(2) as [keyof typeof BROKERS, keyof typeof WAYS];
+const { open, atOnce, perRound } = BROKERS[adapter];
+const way = WAYS[wayName](adapter);
+
+let outstanding = 0;
+let untraced = 0;
+let drained = (): void => undefined;
+
+function handle(): void {
+  if (!way.isTraced()) untraced++;
+  if (--outstanding === 0) drained();
+}
+
+const { scope } = way;
+const pipe = await open(way, scope ? () => scope(handle) : handle);
+
+async function round(): Promise<Round> {
+  const spansBefore = (await way.spans?.()) ?? 0;
+  const [cpuBefore, start] = [process.cpuUsage(), performance.now()];
+  for (let sent = 0; sent < perRound; sent += atOnce) {
+    outstanding = atOnce;
+    await Promise.all([new Promise<void>((resolve) => (drained = resolve)), pipe.send(atOnce)]);
+  }
+  const spans = ((await way.spans?.()) ?? 0) - spansBefore;
+  const { user, system } = process.cpuUsage(cpuBefore);
+  assert.equal(untraced, 0, 'every handler runs in the trace');
+  return {
+    cpuMicros: (user + system) / perRound,
+    seconds: (performance.now() - start) / 1000 / perRound,
+    spans: spans / perRound,
+  };
+}
+
+process.send?.('ready');
+for await (const [command] of commands) {
+  if (command === 'close') break;
+  process.send?.(await round());
+}
+await pipe.close();
+process.exit();

@@ -1,0 +1,1 @@
+// Loaded before the clock starts, so that neither side pays for starting Node's module loader.

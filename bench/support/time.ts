@@ -1,0 +1,20 @@
+import { do_not_optimize, measure } from 'mitata';
+import { median } from './report.js';
+
+const ROUNDS = 5;
+
+/** Nanoseconds for one call of each function: medians of rounds in which they take turns. */
+export async function timeInTurns<Name extends string>(
+  contestants: Record<Name, () => unknown>,
+): Promise<Record<Name, number>> {
+  const entries = Object.entries<() => unknown>(contestants);
+  const times = entries.map((): number[] => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [index, [, work]] of entries.entries()) {
+      const { p50 } = await measure(() => do_not_optimize(work()), { min_cpu_time: 200e6 });
+      times[index]?.push(p50);
+    }
+  }
+  const medians = entries.map(([name], index) => [name, median(times[index] ?? [])]);
+  return Object.fromEntries(medians) as Record<Name, number>;
+}
