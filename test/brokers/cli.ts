@@ -8,6 +8,7 @@ import { report } from './report.js';
 
 /** How long a signalled command has to end by itself. */
 const GRACE_MS = 5_000;
+const PARENT_POLL_MS = 250;
 const HOUR_MS = 3_600_000;
 
 const interruption = new AbortController();
@@ -46,6 +47,14 @@ function explain(error: unknown): string {
 // The handlers stay installed: npm repeats a Ctrl-C, and the second must not cut the cleanup short.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.on(signal, () => interruption.abort(signal));
+}
+
+// npm passes a signal to the script's shell only, and some shells die without passing it on.
+if (process.env.npm_lifecycle_event === 'brokers') {
+  const parent = process.ppid;
+  setInterval(() => {
+    if (process.ppid !== parent) interruption.abort('SIGTERM');
+  }, PARENT_POLL_MS).unref();
 }
 
 process.exitCode = await main(process.argv.slice(2)).catch((error: unknown) => {
