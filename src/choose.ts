@@ -16,16 +16,12 @@ export function nextContext(
   return baggage ? started.withBaggage(baggage) : started;
 }
 
-/** Whether a wrapped send leaves the context that it `found` on a message. */
-export function keeps(
-  found: TraceContext,
-  active: TraceContext | undefined,
-  mode: Mode,
-  { existing }: Settings,
-): boolean {
-  if (existing !== 'auto') return existing === 'keep';
-  // After a restart, headers copied from the consumed message are the untrusted sender's.
-  return mode !== 'restart' && found.traceId !== active?.traceId;
+/**
+ * Whether a wrapped send leaves a context that it finds on a message. One of the trace in hand
+ * was copied from the consumed message, and after a restart so was the untrusted sender's.
+ */
+export function keeps(isOfTraceInHand: boolean, mode: Mode, { existing }: Settings): boolean {
+  return existing === 'auto' ? !isOfTraceInHand && mode !== 'restart' : existing === 'keep';
 }
 
 /** Baggage beside no context is the caller's own header, which only other baggage displaces. */

@@ -10,17 +10,17 @@ import { clear, write } from './write.js';
  * Writes `context` into `carrier`, in place of any that is there, and returns the carrier.
  * With no context it writes nothing.
  */
-export function inject<C>(
+export function inject<C extends H, H = C>(
   context: TraceContext | undefined,
   carrier: C,
-  options?: Options<C> & { setter?: Setter<C> },
+  options?: Options<C> & { setter?: Setter<H> },
 ): C {
   const settings = applyOptions(DEFAULTS, options);
   if (context === undefined) return carrier;
   expectInstance(context, 'context', 'TraceContext');
   expect(options?.setter ?? (carrier && typeof carrier === 'object'), 'carrier', 'an object');
 
-  const setter = options?.setter ?? (defaultSetter as Setter<C>);
+  const setter = options?.setter ?? (defaultSetter as Setter<H>);
   clear(setter, carrier, settings.baggage);
   const budgets = setter.room ? [new Budget(() => setter.room?.(carrier) ?? {})] : [];
   write([{ context, headers: carrier, setter, budgets }], settings);

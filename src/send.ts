@@ -30,7 +30,8 @@ export function createSender<M, H, R extends Route>(
     const mode = modeFor(settings, message);
     const active = current();
     const found = readPair({ headers, getter: client.getter, settings }, 'traceparent');
-    const kept = found && keeps(found, active, mode, settings) ? found : undefined;
+    const inHand = [active?.traceId, sending?.linkedTraceId];
+    const kept = found && keeps(inHand.includes(found.traceId), mode, settings) ? found : undefined;
     const chosen = kept ? undefined : nextContext(active, mode, settings);
     const traced = sending?.add(() => client.describe?.(message, route) ?? route, chosen, kept);
     const context = traced ? traced.context : chosen;

@@ -29,6 +29,8 @@ export interface Arrival {
 
 /** One call of a wrapped send. */
 export interface Sending {
+  /** The trace of the message in hand, if its handler only links to it. */
+  readonly linkedTraceId?: string;
   /** Once for each message, in order. `kept` is a context that stays on the message. */
   add(
     describe: () => Description,

@@ -43,7 +43,8 @@ export function wrapChannel<C extends Record<'publish' | 'sendToQueue' | 'consum
         return send.one(message, route, (copy, receipt) => {
           if (copy !== message) args[at + 1] = copy.properties;
           const callback = args[at + 2] as Confirm | undefined;
-          if (receipt && (callback || channel.waitForConfirms)) {
+          // A plain channel ignores a callback. A ChannelWrapper, with no `connection`, calls it.
+          if (receipt && (channel.waitForConfirms || (callback && !channel.connection))) {
             args[at + 2] = confirming(receipt.defer(), callback);
           }
           return original.apply(this, args);
@@ -94,18 +95,18 @@ export function inject<T extends Amqp.Publish = Amqp.Publish>(
 }
 
 /** The context on a consumed or got message. */
-export function extract<M extends AmqpMessage>(
+export function extract<M extends Partial<AmqpMessage>>(
   message: M,
   options?: Options<M>,
 ): TraceContext | undefined {
-  return adapter.extract(message, options);
+  return adapter.extract(message as M & AmqpMessage, options);
 }
 
 /** Calls `fn` in the context of a consumed or got message. */
-export function withMessage<M extends AmqpMessage, Result>(
+export function withMessage<M extends Partial<AmqpMessage>, Result>(
   message: M,
   fn: () => Result,
   options?: Options<M>,
 ): Result {
-  return adapter.withMessage(message, fn, options);
+  return adapter.withMessage(message as M & AmqpMessage, fn, options);
 }

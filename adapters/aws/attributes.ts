@@ -69,6 +69,8 @@ interface Service<M> {
   /** The cap on a batch, given the one on a message. */
   maxBatchBytes: (maxBytes: number) => number;
   bodyOf: (message: M) => string | undefined;
+  /** Copies those attributes that the service's client would send. */
+  copyAttributes: (attributes: object | undefined) => object;
 }
 
 /** How a service's messages are copied and measured: the body, and each name, type and value. */
@@ -89,7 +91,7 @@ export function sendingTo<M extends { MessageAttributes?: object }>(
     setter,
     copy: (message) => ({
       ...copyOf(message),
-      MessageAttributes: { ...message.MessageAttributes },
+      MessageAttributes: service.copyAttributes(message.MessageAttributes),
     }),
     room(message, gauge) {
       const cap = gauge.maxBytes ?? service.maxBytes;

@@ -12,7 +12,7 @@ export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
 
   copy(message) {
     const copy = copyOf(message);
-    copy.headers = copyHeaders(message.headers);
+    copy.headers = copyHeaders(message.headers, message.value ?? message.key);
     return copy;
   },
 

@@ -12,9 +12,19 @@ export function entriesOf(headers: object): Entry[] {
   return isMap(headers) ? [...headers] : Object.entries(headers);
 }
 
-export function copyHeaders(headers: object | undefined): object {
+/**
+ * Platformatic takes names and values as text or as bytes, whichever its serializers expect. Those
+ * written into a Map follow an entry that it had before any was removed.
+ */
+const samples = new WeakMap<object, Entry | undefined>();
+
+/** `body` is the sample for a Map that is empty. */
+export function copyHeaders(headers: object | undefined, body: unknown): object {
   if (Array.isArray(headers)) return [...(headers as object[])];
-  return headers && isMap(headers) ? new Map(headers) : { ...headers };
+  if (!headers || !isMap(headers)) return { ...headers };
+  const copy = new Map(headers);
+  if (!copy.size) samples.set(copy, [body, body]);
+  return copy;
 }
 
 function isMap(headers: object): headers is Map<unknown, unknown> {
@@ -30,15 +40,18 @@ export const getter: Getter<object> = {
 /** Writes Kafka record headers, for the core's `inject`. It cannot see the batch's cap. */
 export const setter: Setter<object> = {
   set(headers, name, value) {
-    // A client that holds names as bytes has no serializer for text.
-    const wantsBytes = isMap(headers) && Buffer.isBuffer(headers.keys().next().value);
     setter.delete(headers, name);
+    const like = (at: 0 | 1, text: string): unknown =>
+      Buffer.isBuffer(samples.get(headers)?.[at]) ? Buffer.from(text) : text;
     if (Array.isArray(headers)) headers.push({ [name]: value });
-    else if (wantsBytes) headers.set(Buffer.from(name), Buffer.from(value));
-    else defaultSetter.set(headers, name, value);
+    else if (isMap(headers)) headers.set(like(0, name), like(1, value));
+    else (headers as Record<string, string>)[name] = value;
   },
   delete(headers, name) {
-    if (!Array.isArray(headers)) return defaultSetter.delete(headers, name);
+    if (!Array.isArray(headers)) {
+      if (isMap(headers) && !samples.get(headers)) samples.set(headers, [...headers][0]);
+      return defaultSetter.delete(headers, name);
+    }
     let kept = 0;
     for (const header of headers as object[]) {
       if (defaultGetter.get(header, name) === undefined) headers[kept++] = header;

@@ -42,9 +42,11 @@ export function batchRoom(messages: readonly KafkaMessage[], gauge: Gauge<KafkaR
   // Data that does not compress comes out of a codec a little larger.
   if (route?.isCompressed) doubt += 64 + (least >> 10);
 
-  const cap = gauge.maxBytes ?? (route?.isNative ? NATIVE_MAX_BYTES : BROKER_MAX_BYTES);
-  // librdkafka's own check allows for less overhead than a batch has.
-  const isOver = least - (route?.isNative ? BATCH_OVERHEAD : 0) > cap;
+  // Only the clients built on librdkafka take a list of headers.
+  const isNative = route?.isNative ?? Array.isArray(messages[0]?.headers);
+  const cap = gauge.maxBytes ?? (isNative ? NATIVE_MAX_BYTES : BROKER_MAX_BYTES);
+  // librdkafka's own check allows for less overhead, and with no route the client may be that one.
+  const isOver = least - (route?.isNative === false ? 0 : BATCH_OVERHEAD) > cap;
   // Such a send relies on partitions, compression or a larger cap, none of which is seen here.
   if (isOver && gauge.exact) return {};
   return { bytes: cap - least - doubt, cap: `the Kafka record batch of ${cap} bytes` };

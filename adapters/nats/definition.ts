@@ -48,7 +48,7 @@ export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
     return { subject, data, headers };
   },
 
-  room({ data, headers }, { route, maxBytes, bytesOf }) {
+  room({ data, headers }, { route, maxBytes, exact, bytesOf }) {
     let used = HEADER_OVERHEAD + (headers?.code ? 1 + bytesOf(headers.status) : 0);
     for (const [name, values] of headers ?? []) {
       for (const value of values) used += 4 + bytesOf(name) + bytesOf(value);
@@ -56,7 +56,8 @@ export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
     const known = route?.maxPayload;
     const cap = Math.min(maxBytes ?? known ?? DEFAULT_MAX_PAYLOAD, known ?? Infinity);
     const forHeaders = cap - bytesOf(data);
-    return forHeaders < MAX_HEADER_BYTES
+    // Headers that are over JetStream's cap already cannot be meant for a stream.
+    return forHeaders < MAX_HEADER_BYTES || (exact && used > MAX_HEADER_BYTES)
       ? { bytes: forHeaders - used, cap: `the NATS payload of ${cap} bytes` }
       : {
           bytes: MAX_HEADER_BYTES - used,

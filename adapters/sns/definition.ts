@@ -1,6 +1,7 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { sendingTo } from '../aws/attributes.js';
 import { nameIn } from '../aws/client.js';
+import { flatten } from '../copy.js';
 
 /** A Publish input or batch entry, a notification as SNS delivers it, or a Lambda record. */
 export interface SnsMessage {
@@ -22,6 +23,7 @@ export const definition: AdapterDefinition<SnsMessage, object> = {
     maxBytes: 262_144,
     maxBatchBytes: (maxBytes) => maxBytes,
     bodyOf: (message) => message.Message,
+    copyAttributes: flatten,
   }),
 
   describe(message, route) {

@@ -34,6 +34,7 @@ export const definition: AdapterDefinition<SqsMessage, object> = {
     // A queue's MaximumMessageSize applies to each entry, not to their sum.
     maxBatchBytes: (maxBytes) => Math.max(maxBytes, MAX_BYTES),
     bodyOf: (message) => message.MessageBody,
+    copyAttributes: (attributes) => ({ ...attributes }),
   }),
 
   *readElsewhere(message, { traceHeader }, report) {
