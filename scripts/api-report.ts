@@ -1,0 +1,114 @@
+// Compares the public API of each entry point with its report in api/. `--update` rewrites them.
+import {
+  CompilerState,
+  Extractor,
+  ExtractorConfig,
+  ExtractorLogLevel,
+  type IExtractorInvokeOptions,
+} from '@microsoft/api-extractor';
+import { execFileSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+
+const isUpdate = process.argv.includes('--update');
+const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8')) as { exports: object };
+const names = [
+  'core',
+  ...Object.keys(manifest.exports).flatMap((path) => /^\.\/(\w+)$/.exec(path)?.[1] ?? []),
+];
+const reportOf = (name: string): string => `${name}.api.md`;
+
+/** The adapters get the core as a package, so that their reports import it and do not repeat it. */
+function emitDeclarations(folder: string): void {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const flags = ['-p', 'tsconfig.build.json', '--emitDeclarationOnly', '--declarationDir', folder];
+  execFileSync(process.execPath, [tsc, ...flags], { stdio: 'inherit' });
+
+  // Without a manifest of its own here, the package's name would lead to the checkout's dist/.
+  fs.writeFileSync(join(folder, 'package.json'), '{ "name": "declarations", "type": "module" }');
+  fs.cpSync(join(folder, 'src'), join(folder, 'node_modules/trace-carrier'), { recursive: true });
+  for (const file of fs.readdirSync(join(folder, 'adapters'), { recursive: true })) {
+    const path = join(folder, 'adapters', String(file));
+    if (!path.endsWith('.d.ts')) continue;
+    const text = fs.readFileSync(path, 'utf8');
+    fs.writeFileSync(path, text.replace(/(?:\.\.\/)+src\/index\.js/g, 'trace-carrier'));
+  }
+}
+
+function configure(folder: string, name: string): ExtractorConfig {
+  const silent = { logLevel: ExtractorLogLevel.None, addToApiReportFile: false };
+  const compilerOptions = { module: 'preserve', target: 'es2022', types: ['node'], strict: true };
+  return ExtractorConfig.prepare({
+    configObjectFullPath: undefined,
+    packageJsonFullPath: resolve('package.json'),
+    configObject: {
+      projectFolder: folder,
+      mainEntryPointFilePath: join(
+        folder,
+        name === 'core' ? 'src' : `adapters/${name}`,
+        'index.d.ts',
+      ),
+      compiler: { overrideTsconfig: { compilerOptions, files: ['src/index.d.ts'] } },
+      newlineKind: 'lf',
+      apiReport: {
+        enabled: true,
+        reportFileName: reportOf(name),
+        reportFolder: resolve('api'),
+        reportTempFolder: folder,
+        // A type that a signature refers to is part of the promise, exported or not.
+        includeForgottenExports: true,
+      },
+      messages: {
+        compilerMessageReporting: { default: { logLevel: ExtractorLogLevel.Error } },
+        extractorMessageReporting: {
+          default: { logLevel: ExtractorLogLevel.Warning },
+          'ae-forgotten-export': silent,
+          'ae-missing-release-tag': silent,
+          'ae-undocumented': silent,
+        },
+      },
+    },
+  });
+}
+
+/** Gives the reports that failed. */
+function extract(folder: string): string[] {
+  const configs = names.map((name) => configure(folder, name));
+  const additionalEntryPoints = configs.map((config) => config.mainEntryPointFilePath);
+  const compilerState = CompilerState.create(configure(folder, 'core'), { additionalEntryPoints });
+  const options: IExtractorInvokeOptions = {
+    compilerState,
+    localBuild: isUpdate,
+    printApiReportDiff: !isUpdate,
+    messageCallback(message) {
+      message.handled = message.logLevel === ExtractorLogLevel.Info;
+    },
+  };
+  return configs
+    .filter((config) => !Extractor.invoke(config, options).succeeded)
+    .flatMap((config) => config.reportConfigs.map(({ fileName }) => fileName));
+}
+
+fs.mkdirSync('api', { recursive: true });
+fs.mkdirSync('.cache', { recursive: true });
+// Inside the checkout, where the declarations find the clients' types.
+const folder = resolve(fs.mkdtempSync('.cache/api-'));
+try {
+  emitDeclarations(folder);
+  const failed = extract(folder);
+  for (const orphan of fs.readdirSync('api')) {
+    if (names.map(reportOf).includes(orphan)) continue;
+    if (isUpdate) fs.rmSync(join('api', orphan));
+    else failed.push(orphan);
+  }
+  if (failed.length) {
+    console.error(`Not in step with the source: ${failed.join(', ')}`);
+    console.error('If the change is meant, run "npm run check:api -- --update" and commit api/.');
+    process.exitCode = 1;
+  } else {
+    console.log(`The ${names.length} reports in api/ match the source.`);
+  }
+} finally {
+  fs.rmSync(folder, { recursive: true });
+}
