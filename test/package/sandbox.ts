@@ -1,0 +1,89 @@
+// A temporary folder outside the checkout, in which the package is built, installed and used.
+import { execFile } from 'node:child_process';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
+export const INSTALL_TIMEOUT_MS = 600_000;
+
+/** npm and its scripts get the Node under test, and no tool or setting of the checkout's. */
+const env = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(?:GIT_|NODE_(?:PATH|ENV)$)/.test(name)),
+  ),
+  PATH: [dirname(process.execPath), ...process.env.PATH.split(delimiter)]
+    .filter((folder) => !folder.startsWith(join(CHECKOUT, 'node_modules')))
+    .join(delimiter),
+  npm_config_loglevel: 'error',
+};
+
+/** Gives the standard output, or fails with all that was printed. */
+export const exec = (cwd: string, file: string, ...args: string[]) =>
+  new Promise<string>((resolve, reject) => {
+    execFile(file, args, { cwd, env }, (error, stdout) =>
+      error ? reject(new Error(`${error.message}\n${stdout}`)) : resolve(stdout),
+    );
+  });
+
+const npmInstall = (project: string, ...specs: string[]) =>
+  exec(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specs);
+
+export class Sandbox {
+  root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'trace-carrier-package-')));
+
+  /** The working tree as it would be committed now. */
+  async copyOfCheckout(name: string) {
+    const files = await exec(CHECKOUT, 'git', 'ls-files', '-z', '-co', '--exclude-standard');
+    for (const file of files.split('\0')) {
+      const source = join(CHECKOUT, file);
+      if (file && fs.existsSync(source)) fs.cpSync(source, join(this.root, name, file));
+    }
+    return join(this.root, name);
+  }
+
+  /** Gives the tarball's path. */
+  async pack() {
+    const source = await this.copyOfCheckout('packed');
+    fs.symlinkSync(join(CHECKOUT, 'node_modules'), join(source, 'node_modules'));
+    await exec(source, 'npm', 'pack');
+    const tarball = fs.readdirSync(source).find((file) => file.endsWith('.tgz'));
+    return join(source, tarball);
+  }
+
+  /** Gives the URL of a repository that holds the working tree. */
+  async commit() {
+    const source = await this.copyOfCheckout('repository');
+    const settings = ['user.name=test', 'user.email=test@example.invalid', 'commit.gpgsign=false'];
+    await exec(source, 'git', 'init');
+    await exec(source, 'git', 'add', '.');
+    await exec(source, 'git', ...settings.flatMap((pair) => ['-c', pair]), 'commit', '-m', 'Test');
+    return `git+file://${source}`;
+  }
+
+  /** A new project, in which npm has installed `specs`. */
+  async install(...specs: string[]) {
+    const project = fs.mkdtempSync(join(this.root, 'user-'));
+    fs.writeFileSync(join(project, 'package.json'), '{ "private": true }');
+    await npmInstall(project, ...specs);
+    return project;
+  }
+
+  /** A copy of a project that also has `packages`, as links to those of the checkout. */
+  extend(original: string, packages: string[]) {
+    const project = fs.mkdtempSync(join(this.root, 'user-'));
+    fs.cpSync(original, project, { recursive: true });
+    for (const name of packages) {
+      const link = join(project, 'node_modules', name);
+      fs.mkdirSync(dirname(link), { recursive: true });
+      fs.rmSync(link, { recursive: true, force: true });
+      fs.symlinkSync(join(CHECKOUT, 'node_modules', name), link);
+    }
+    return project;
+  }
+
+  remove() {
+    fs.rmSync(this.root, { recursive: true });
+  }
+}

@@ -1,0 +1,95 @@
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { SPAN_ID, TRACEPARENT } from '../support/values.js';
+import { testInstalled } from './installed.js';
+import { addFile, gzippedSize, outputOf } from './programs.js';
+import { CHECKOUT, exec, INSTALL_TIMEOUT_MS, Sandbox } from './sandbox.js';
+import { typeErrors } from './type-errors.js';
+
+const sandbox = new Sandbox();
+let tarball: string;
+let project: string;
+
+beforeAll(async () => {
+  tarball = await sandbox.pack();
+  project = await sandbox.install(tarball);
+}, INSTALL_TIMEOUT_MS);
+afterAll(() => sandbox.remove());
+
+describe('installed from npm pack', () => {
+  testInstalled(() => project);
+
+  test('only the nats and opentelemetry entry points load a peer, and they work', async () => {
+    const manifest = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'));
+    const peers = [...Object.keys(manifest.peerDependencies), '@opentelemetry/context-async-hooks'];
+    const program = addFile(sandbox.extend(project, peers), 'peers.mjs');
+    expect(await outputOf(program, TRACEPARENT)).toEqual({
+      loaded: {
+        byOthers: [],
+        withNats: ['@nats-io/transport-node'],
+        withOpenTelemetry: ['@nats-io/transport-node', '@opentelemetry/api'],
+      },
+      natsHeaders: [TRACEPARENT, TRACEPARENT],
+      spanIds: [SPAN_ID, SPAN_ID],
+    });
+  });
+
+  test.each(['amqplib', 'kafkajs', 'sqs'])(
+    'the core and %s are under 8 KB, minified and gzipped',
+    async (adapter) => {
+      expect(await gzippedSize(project, ['core', adapter])).toBeLessThan(8192);
+    },
+  );
+});
+
+describe('the types', () => {
+  /** As an ES module and as CommonJS, and then under the flag that most often breaks a library. */
+  function errorsOfUser(name: string, base: string, packages: string[]) {
+    const user = sandbox.extend(base, ['@types/node', ...packages]);
+    const files = ['mts', 'cts'].map((ending) => addFile(user, `${name}.ts`, `${name}.${ending}`));
+    const exact = typeErrors(files.slice(0, 1), { exactOptionalPropertyTypes: true });
+    return [...new Set([...typeErrors(files), ...exact])];
+  }
+
+  test.each([
+    ['core', []],
+    ['amqplib', ['amqplib']],
+    ['kafkajs', ['kafkajs']],
+    ['sqs', ['@aws-sdk/client-sqs']],
+    ['sns', ['@aws-sdk/client-sns']],
+    ['lambda', ['@types/aws-lambda', '@aws-sdk/client-sqs', '@aws-sdk/client-sns']],
+    ['nats', ['@nats-io/transport-node']],
+    ['opentelemetry', ['@opentelemetry/api']],
+  ])('of %s need no cast and hold no any, with only %j installed', (name, packages) => {
+    expect(errorsOfUser(name, project, packages)).toEqual([]);
+  });
+
+  test(
+    'of amqplib also serve amqplib 0.10 with @types/amqplib',
+    async () => {
+      const older = await sandbox.install(tarball, 'amqplib@0.10.9', '@types/amqplib@0.10.8');
+      expect(errorsOfUser('amqplib', older, [])).toEqual([]);
+    },
+    INSTALL_TIMEOUT_MS,
+  );
+
+  test('are the same for import and for require', () => {
+    const user = sandbox.extend(project, ['@types/node']);
+    const files = ['imported.mts', 'required.cts'].map((file) => addFile(user, file));
+    expect(typeErrors(files)).toEqual([]);
+  });
+});
+
+describe('the tarball', () => {
+  const tool = (name: string, ...args: string[]) =>
+    exec(sandbox.root, process.execPath, join(CHECKOUT, 'node_modules/.bin', name), ...args);
+
+  test('gives publint nothing to warn of', async () => {
+    expect(await tool('publint', tarball, '--strict', '--level=warning')).toContain('All good');
+  });
+
+  test('has types that are right under every module resolution', async () => {
+    expect(await tool('attw', tarball, '--no-definitely-typed')).toContain('No problems found');
+  });
+});
