@@ -8,6 +8,9 @@ import { baggageIn, withBaggage } from './baggage.js';
 /** The key under which the SDK's `suppressTracing` leaves its mark. */
 export const SUPPRESSED = otel.createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
 
+/** The key of the id of the trace that a handler links to, where it would else have continued it. */
+export const LINKED = otel.createContextKey('trace-carrier linked trace');
+
 /** Without an SDK the API has no context manager and forgets every context. This one stands in. */
 const standIn = new AsyncLocalStorage<otel.Context>();
 
@@ -17,8 +20,9 @@ export function activeContext(): otel.Context {
 }
 
 export function within<T>(context: otel.Context, fn: () => T): T {
+  // Once used, a storage taxes every promise in the process, so the stand-in is a last resort.
   return otel.context.with(context, () =>
-    otel.context.active() === otel.ROOT_CONTEXT ? standIn.run(context, fn) : fn(),
+    activeContext() === context ? fn() : standIn.run(context, fn),
   );
 }
 
@@ -26,18 +30,19 @@ export function within<T>(context: otel.Context, fn: () => T): T {
 const views = new WeakMap<otel.Context, TraceContext | undefined>();
 
 export function viewOf(context: otel.Context): TraceContext | undefined {
+  const span = otel.trace.getSpanContext(context);
+  if (!span) return undefined;
   const known = views.get(context);
   if (known) return known;
-  const view = toTraceContext(otel.trace.getSpanContext(context), baggageIn(context));
+  const view = toTraceContext(span, baggageIn(context));
   views.set(context, view);
   return view;
 }
 
 export function toTraceContext(
-  span: otel.SpanContext | undefined,
+  span: otel.SpanContext,
   baggage: Baggage | undefined,
 ): TraceContext | undefined {
-  if (!span) return undefined;
   const { traceId, spanId, traceFlags } = span;
   const flags = (traceFlags & 0xff).toString(16).padStart(2, '0');
   // Ours would cut itself to 512 bytes. That is left to the writer, which reports it.

@@ -2,8 +2,16 @@ import * as otel from '@opentelemetry/api';
 import type { Description } from '../../src/index.js';
 import type { Arrival } from '../../src/tracer.js';
 import { withBaggage } from './baggage.js';
-import { activeContext, remote, showing, SUPPRESSED, within, withPosition } from './context.js';
-import { attributesOf, describing, end, isNew, spanName, watching } from './spans.js';
+import {
+  activeContext,
+  LINKED,
+  remote,
+  showing,
+  SUPPRESSED,
+  within,
+  withPosition,
+} from './context.js';
+import { attributesOf, describing, end, spanName, start, watching } from './spans.js';
 
 /** The batch that is being handled. Its messages may not know their own destination. */
 const BATCH = otel.createContextKey('trace-carrier batch');
@@ -36,20 +44,24 @@ export function handle<T>(
   const { sender, chosen, baggage } = message;
 
   if (tracer && chosen && !fresh.getValue(SUPPRESSED)) {
-    const isChild = relation === 'child' && sender?.traceId === chosen.traceId;
+    const isTrusted = sender?.traceId === chosen.traceId;
+    const isChild = isTrusted && relation === 'child';
     const links = sender && !isChild ? [{ context: remote(sender) }] : [];
     let description = describing(message);
     const batch = ambient.getValue(BATCH) as BatchInHand | undefined;
-    if (batch?.system === system && batch.span.isRecording()) {
-      links.push({ context: batch.span.spanContext() });
+    if (batch?.system === system) {
       description = completed(description, batch.description);
+      // The batch is a trace of its own, which the sampler may have turned down.
+      if (batch.span.isRecording()) links.push({ context: batch.span.spanContext() });
     }
 
-    const parent = withBaggage(isChild ? withPosition(fresh, sender) : fresh, baggage);
+    let parent = withBaggage(fresh, baggage);
+    if (isChild) parent = withPosition(parent, sender);
+    else if (isTrusted) parent = parent.setValue(LINKED, chosen.traceId);
     const attributes = attributesOf(system, 'process', description);
     const options = { kind: otel.SpanKind.CONSUMER, links, attributes };
-    const span = tracer.startSpan(spanName('process', description), options, parent);
-    if (isNew(span, parent)) return runIn(span, parent, fn);
+    const span = start(tracer, spanName('process', description), options, parent);
+    if (span) return runIn(span, parent, fn);
   }
   return within(chosen ? showing(fresh, chosen) : withBaggage(fresh, baggage), fn);
 }
@@ -78,8 +90,8 @@ export function handleBatch<T>(
   attributes['messaging.batch.message_count'] = messages.length;
 
   const options = { kind: otel.SpanKind.CONSUMER, links, attributes };
-  const span = tracer.startSpan(spanName('process', description), options, fresh);
-  if (!isNew(span, fresh)) return within(fresh, fn);
+  const span = start(tracer, spanName('process', description), options, fresh);
+  if (!span) return within(fresh, fn);
   return runIn(span, fresh.setValue(BATCH, { system, span, description }), fn);
 }
 

@@ -5,6 +5,7 @@ import type { Tracer } from '../../src/tracer.js';
 import { activeContext, showing, viewOf, within } from './context.js';
 import { handle, handleBatch } from './handle.js';
 import { startSend } from './send.js';
+import { SCHEMA_URL } from './spans.js';
 
 export interface OpenTelemetryOptions {
   /** `false` only propagates. Default `true`. */
@@ -16,8 +17,11 @@ export interface OpenTelemetryOptions {
   relation?: 'child' | 'link';
 }
 
-/** Every call that has not been undone. The latest one is in force. */
-const installed: Tracer[] = [];
+/** The calls form a chain, across copies of the library too. The latest not undone is in force. */
+interface Installed extends Tracer {
+  previous?: Installed;
+  isUndone?: boolean;
+}
 
 /**
  * Makes OpenTelemetry's context the active one, and records a span for each wrapped send and
@@ -32,7 +36,8 @@ export function useOpenTelemetry(options: OpenTelemetryOptions = {}): () => void
   expect(relation === 'child' || relation === 'link', 'relation', 'child or link');
 
   const recorder = spans ? followingProvider() : (): undefined => undefined;
-  const tracer: Tracer = {
+  const tracer: Installed = {
+    previous: shared.tracer,
     current: () => viewOf(activeContext()),
     run: (context, fn) => within(showing(activeContext(), context), fn),
     startSend: (system) => startSend(recorder(), system),
@@ -46,21 +51,25 @@ export function useOpenTelemetry(options: OpenTelemetryOptions = {}): () => void
     },
   };
 
-  installed.push(tracer);
   shared.tracer = tracer;
   return () => {
-    if (installed.includes(tracer)) installed.splice(installed.indexOf(tracer), 1);
-    if (shared.tracer === tracer) shared.tracer = installed.at(-1);
+    tracer.isUndone = true;
+    let latest: Installed | undefined = shared.tracer;
+    while (latest?.isUndone) latest = latest.previous;
+    shared.tracer = latest;
   };
 }
 
 /** The global provider's tracer. The provider may be registered, or replaced, at any time. */
 function followingProvider(): () => otel.Tracer {
-  let provider = otel.trace.getTracerProvider();
-  let tracer = provider.getTracer('trace-carrier');
+  let provider: otel.TracerProvider | undefined;
+  let tracer: otel.Tracer;
   return () => {
     const latest = otel.trace.getTracerProvider();
-    if (latest !== provider) tracer = (provider = latest).getTracer('trace-carrier');
+    if (latest !== provider) {
+      tracer = latest.getTracer('trace-carrier', undefined, { schemaUrl: SCHEMA_URL });
+      provider = latest;
+    }
     return tracer;
   };
 }

@@ -2,8 +2,8 @@ import * as otel from '@opentelemetry/api';
 import type { Receipt, TraceContext } from '../../src/index.js';
 import type { Sending } from '../../src/tracer.js';
 import { baggageIn } from './baggage.js';
-import { activeContext, remote, SUPPRESSED, toTraceContext } from './context.js';
-import { attributesOf, describing, end, type Failure, isNew, spanName, watching } from './spans.js';
+import { activeContext, LINKED, remote, SUPPRESSED, toTraceContext } from './context.js';
+import { attributesOf, describing, end, type Failure, spanName, start, watching } from './spans.js';
 
 /** One span for each message of a send, as a child of the active span. */
 export function startSend(tracer: otel.Tracer | undefined, system: string): Sending {
@@ -12,7 +12,7 @@ export function startSend(tracer: otel.Tracer | undefined, system: string): Send
   /** By message. A span is taken out when it ends. */
   const open: (otel.Span | undefined)[] = [];
 
-  function start(
+  function startFor(
     describe: Parameters<Sending['add']>[0],
     kept?: TraceContext,
   ): otel.Span | undefined {
@@ -24,8 +24,7 @@ export function startSend(tracer: otel.Tracer | undefined, system: string): Send
       links: kept && [{ context: remote(kept) }],
       attributes: attributesOf(system, 'send', description),
     };
-    const span = tracer.startSpan(spanName('send', description), options, parent);
-    return isNew(span, parent) ? span : undefined;
+    return start(tracer, spanName('send', description), options, parent);
   }
 
   function finish(index: number, failure: Failure): void {
@@ -36,9 +35,11 @@ export function startSend(tracer: otel.Tracer | undefined, system: string): Send
   const finishAll = (failure: Failure): void => open.forEach((_, index) => finish(index, failure));
 
   return {
+    linkedTraceId: parent.getValue(LINKED) as string | undefined,
+
     add(describe, chosen, kept) {
       if (parent.getValue(SUPPRESSED)) return {};
-      const span = chosen || kept ? start(describe, kept) : undefined;
+      const span = chosen || kept ? startFor(describe, kept) : undefined;
       open.push(span);
       if (!chosen) return { span };
       if (span) return { span, context: toTraceContext(span.spanContext(), baggage) };

@@ -1,6 +1,9 @@
-// Spans by the messaging semantic conventions, version 1.44.
+// Spans by the messaging semantic conventions.
 import * as otel from '@opentelemetry/api';
+import { reportThrown } from '../../src/events.js';
 import type { Description } from '../../src/index.js';
+
+export const SCHEMA_URL = 'https://opentelemetry.io/schemas/1.44.0';
 
 export function spanName(operation: string, { destination, anonymous }: Description): string {
   return destination && !anonymous ? `${operation} ${destination}` : operation;
@@ -34,10 +37,26 @@ export function describing({ describe }: { describe: () => Description }): Descr
   }
 }
 
-/** With no SDK, the API's tracer gives back the parent's position, or an invalid one. */
-export function isNew(span: otel.Span, parent: otel.Context): boolean {
-  const { spanId } = span.spanContext();
-  return spanId !== otel.INVALID_SPANID && spanId !== otel.trace.getSpanContext(parent)?.spanId;
+/**
+ * A new span, if the SDK makes one. A sampler or a span processor is the application's code, which
+ * can throw, and that must cost no message.
+ */
+export function start(
+  tracer: otel.Tracer,
+  name: string,
+  options: otel.SpanOptions,
+  parent: otel.Context,
+): otel.Span | undefined {
+  try {
+    const span = tracer.startSpan(name, options, parent);
+    // With no SDK, the API's tracer gives back the parent's position, or an invalid one.
+    const { spanId } = span.spanContext();
+    const parentId = otel.trace.getSpanContext(parent)?.spanId;
+    return spanId === otel.INVALID_SPANID || spanId === parentId ? undefined : span;
+  } catch (error) {
+    reportThrown({}, 'span', error);
+    return undefined;
+  }
 }
 
 /** Records the error's type alone. Its message can quote a body: kafkajs's and JSON.parse's do. */
@@ -53,8 +72,12 @@ function fail(span: otel.Span, error: unknown): void {
 export type Failure = { error: unknown } | undefined;
 
 export function end(span: otel.Span, failure: Failure): void {
-  if (failure) fail(span, failure.error);
-  span.end();
+  try {
+    if (failure) fail(span, failure.error);
+    span.end();
+  } catch (error) {
+    reportThrown({}, 'span', error);
+  }
 }
 
 /** Calls `settled` once `fn` has returned or thrown, or once the promise that it returned has. */

@@ -1,0 +1,79 @@
+// The real SDK, registered for one test at a time.
+import { afterEach, expect } from '@jest/globals';
+import { context, propagation, SpanKind, trace } from '@opentelemetry/api';
+import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
+import { useOpenTelemetry } from 'trace-carrier/opentelemetry';
+
+/** Every recorded span of this test, in the order in which they started. */
+export const spans = [];
+const undos = [];
+
+export function registerSdk({ processor = {}, ...config } = {}, registration = {}) {
+  const recorder = { onStart: (span) => spans.push(span), onEnd() {}, ...processor };
+  new NodeTracerProvider({ spanProcessors: [recorder], ...config }).register(registration);
+}
+
+export function unregisterSdk() {
+  for (const api of [trace, context, propagation]) api.disable();
+}
+
+export function use(options?) {
+  undos.push(useOpenTelemetry(options));
+  return undos.at(-1);
+}
+
+export function setUp(options?, sdkConfig?) {
+  registerSdk(sdkConfig);
+  return use(options);
+}
+
+afterEach(() => {
+  for (const undo of undos.splice(0)) undo();
+  unregisterSdk();
+  const unended = spans.splice(0).filter((span) => !span.ended);
+  expect(unended.map((span) => span.name)).toEqual([]);
+});
+
+/** Calls `fn`, which is synchronous, in a span of the application's, and returns that span. */
+export const inSpan = (name, fn) =>
+  trace.getTracer('app').startActiveSpan(name, (span) => {
+    try {
+      fn(span);
+      return span;
+    } finally {
+      span.end();
+    }
+  });
+
+export const idOf = (span) => span.spanContext().spanId;
+export const traceOf = (span) => span.spanContext().traceId;
+export const parentOf = (span) => span.parentSpanContext?.spanId;
+export const linksOf = (span) => span.links.map((link) => link.context.spanId);
+export const traceparentOf = (span) => `00-${traceOf(span)}-${idOf(span)}-01`;
+
+export const summaryOf = ({ name, kind, attributes }) => ({
+  name,
+  kind: SpanKind[kind],
+  attributes,
+});
+
+/** What `summaryOf` gives for a span by the conventions. */
+export const messagingSpan = (operation, system, destination, attributes = {}) => ({
+  name: `${operation} ${destination}`,
+  kind: operation === 'send' ? 'PRODUCER' : 'CONSUMER',
+  attributes: {
+    'messaging.system': system,
+    'messaging.operation.name': operation,
+    'messaging.operation.type': operation,
+    'messaging.destination.name': destination,
+    ...attributes,
+  },
+});
+
+/** All that an exporter would send of this test's spans, as text. */
+export const exportedText = () =>
+  JSON.stringify(
+    spans.map(({ name, attributes, events, status, links }) => {
+      return [name, attributes, events, status, links];
+    }),
+  );
