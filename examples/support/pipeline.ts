@@ -1,0 +1,97 @@
+// An order's way through three brokers: RabbitMQ -> Kafka -> SQS. Each client is wrapped once, and
+// no handler says a word about tracing.
+import { CreateQueueCommand, DeleteQueueCommand, SendMessageCommand } from '@aws-sdk/client-sqs';
+import { connect } from 'amqplib';
+import { type Admin, Kafka, logLevel, Partitioners } from 'kafkajs';
+import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { wrapChannel } from 'trace-carrier/amqplib';
+import { wrapConsumer, wrapProducer } from 'trace-carrier/kafkajs';
+import { wrapClient, wrapHandler } from 'trace-carrier/sqs';
+import { localSqs, nextMessage } from './sqs.js';
+
+export type Broker = 'RabbitMQ' | 'Kafka' | 'SQS';
+/** Publishes to RabbitMQ, and resolves on the broker's confirm. */
+export type Publish = (order: string) => Promise<void>;
+
+/**
+ * Sets up the queues and their consumers, lets `begin` publish one order, and cleans up when that
+ * has come through. `onHop` is called from within each broker's handler.
+ */
+export async function relayOrder(
+  begin: (publish: Publish) => Promise<unknown>,
+  onHop: (broker: Broker) => void = () => {},
+): Promise<void> {
+  const suffix = randomBytes(3).toString('hex');
+  const [queue, topic, QueueName] = [`orders-${suffix}`, `payments-${suffix}`, `emails-${suffix}`];
+
+  const connection = await connect(address('AMQP_URL'));
+  const channel = wrapChannel(await connection.createConfirmChannel());
+  await channel.assertQueue(queue, { exclusive: true });
+
+  const brokers = address('KAFKA_BROKERS').split(',');
+  const kafka = new Kafka({ brokers, logLevel: logLevel.NOTHING });
+  const admin = kafka.admin();
+  const producer = wrapProducer(
+    kafka.producer({ createPartitioner: Partitioners.DefaultPartitioner }),
+  );
+  const consumer = wrapConsumer(kafka.consumer({ groupId: topic, maxWaitTimeInMs: 200 }));
+  await Promise.all([admin.connect(), producer.connect(), consumer.connect()]);
+  await createTopic(admin, topic);
+  await consumer.subscribe({ topic, fromBeginning: true });
+
+  const sqs = wrapClient(localSqs(address('SQS_ENDPOINT')));
+  const { QueueUrl } = await sqs.send(new CreateQueueCommand({ QueueName }));
+
+  try {
+    await consumer.run({
+      async eachMessage({ message }) {
+        onHop('Kafka');
+        await sqs.send(new SendMessageCommand({ QueueUrl, MessageBody: String(message.value) }));
+      },
+    });
+
+    // amqplib ignores what a handler returns, but a handler's span lasts until its promise settles.
+    // eslint-disable-next-line @typescript-eslint/no-misused-promises
+    await channel.consume(queue, async (message) => {
+      if (!message) return;
+      onHop('RabbitMQ');
+      await producer.send({ topic, messages: [{ value: message.content }] });
+      channel.ack(message);
+    });
+
+    await begin(async (order) => {
+      channel.sendToQueue(queue, Buffer.from(order));
+      await channel.waitForConfirms();
+    });
+
+    // SQS has no handlers of its own, so this one is wrapped by hand.
+    const sendEmail = wrapHandler(() => onHop('SQS'));
+    sendEmail(await nextMessage(sqs, QueueUrl));
+  } finally {
+    await consumer.disconnect();
+    await Promise.all([producer.disconnect(), admin.deleteTopics({ topics: [topic] })]);
+    await Promise.all([admin.disconnect(), connection.close()]);
+    await sqs.send(new DeleteQueueCommand({ QueueUrl }));
+    sqs.destroy();
+  }
+}
+
+/** For a moment a broker may deny a new topic, and kafkajs's own wait gives up on that. */
+async function createTopic(admin: Admin, topic: string): Promise<void> {
+  await admin.createTopics({ topics: [{ topic }], waitForLeaders: false });
+  for (let tries = 300; ; await sleep(100)) {
+    try {
+      await admin.fetchTopicOffsets(topic);
+      return;
+    } catch (error) {
+      if (--tries === 0) throw error;
+    }
+  }
+}
+
+function address(name: string): string {
+  const value = process.env[name];
+  if (!value) throw new Error(`${name} is not set: run this through "npm run brokers --"`);
+  return value;
+}
