@@ -1,0 +1,130 @@
+import { describe, expect, test } from '@jest/globals';
+import kafkajs from 'kafkajs';
+import { createHash } from 'node:crypto';
+import { run } from 'trace-carrier';
+import { inject, wrapProducer } from 'trace-carrier/kafkajs';
+import { deepFreeze, listen } from '../../support/values.js';
+import { useTopic } from './kafka-topic.js';
+import { CONTEXT, FIELDS } from './ladder.js';
+import { walk } from './walk.js';
+
+const DEFAULT_CAP = 1_048_588;
+/** The same on every run, and no codec can make it smaller. */
+const NOISE = createHash('shake256', { outputLength: DEFAULT_CAP }).update('caps').digest();
+const HEADERS = { größe: '世界 😀', bytes: Buffer.from([0, 255]), repeated: ['a', 'é'], empty: '' };
+
+/** The first message takes the padding. */
+const batchOf = (count, size, more) =>
+  Array.from({ length: count }, (_, at) => ({
+    key: at % 2 ? null : `ключ-${at}`,
+    value: at === 0 ? NOISE.subarray(0, size) : `naïve ${at}`,
+    headers: at % 10 ? undefined : HEADERS,
+    ...more?.(at),
+  }));
+
+const asBytes = (value) => (Array.isArray(value) ? value.map(asBytes) : Buffer.from(value));
+const arriving = ({ key, value, headers = {} }) => ({
+  key: key && Buffer.from(key),
+  body: value,
+  headers: Object.fromEntries(Object.entries(headers).map(([name, v]) => [name, asBytes(v)])),
+});
+const prefixed = (text) => text.length + (text.length < 64 ? 1 : 2);
+
+function walkBatch(log, { cap, count = 1, more, call, beside = [], ...rest }) {
+  const isTold = cap !== DEFAULT_CAP;
+  const maxMessageBytes = (topic) => (topic === log.topic ? cap : undefined);
+  const send = call ?? ((producer, topic, messages) => producer.send({ topic, messages }));
+  walk({
+    ...rest,
+    count,
+    between: [cap - 256 - 64 * count, cap],
+    refusal: /KafkaJSProtocolError: .*larger than the max message size/,
+    named: `Kafka record batch of ${cap} bytes`,
+    cost: (name, value) => prefixed(name) + prefixed(value),
+    sent: (size) => batchOf(count, size).map(arriving),
+    deliver(size, way, given) {
+      const options = isTold ? { ...given, maxMessageBytes } : given;
+      let messages = deepFreeze(batchOf(count, size, more));
+      // `inject` is not given the topic, so it is told the cap as a number.
+      const told = { ...given, maxMessageBytes: isTold ? cap : undefined };
+      if (way === 'injected') messages = messages.map((message) => inject(CONTEXT, message, told));
+      const producer = way === 'wrapped' ? wrapProducer(log.producer(), options) : log.producer();
+      return log.exchange(count, () => send(producer, log.topic, [...messages, ...beside]));
+    },
+  });
+}
+
+describe("at the broker's default cap", () => {
+  const log = useTopic();
+  describe.each([1, 10])('a batch of %i', (count) => {
+    walkBatch(log, { cap: DEFAULT_CAP, count });
+  });
+});
+
+describe("at a topic's own cap, told through maxMessageBytes", () => {
+  describe('a small message', () => {
+    walkBatch(useTopic({ cap: 2000 }), { cap: 2000 });
+  });
+
+  describe('a batch of 1000', () => {
+    walkBatch(useTopic({ cap: 300_000 }), { cap: 300_000, count: 1000 });
+  });
+
+  const cap = 20_000;
+  describe('of 20000 bytes', () => {
+    const log = useTopic({ cap });
+
+    describe.each([1, 10])('a batch of %i with timestamps a day apart', (count) => {
+      const now = Date.now();
+      const more = (at) => ({ timestamp: String(now - at * 86_400_000) });
+      walkBatch(log, { cap, count, more });
+    });
+
+    describe('sendBatch with one topic twice', () => {
+      const call = (producer, topic, messages) =>
+        producer.sendBatch({
+          topicMessages: [messages.slice(0, 4), messages.slice(4)].map((part) => ({
+            topic,
+            messages: part,
+          })),
+        });
+      walkBatch(log, { cap, count: 10, call });
+    });
+
+    describe('gzip on data that does not compress', () => {
+      const compression = kafkajs.CompressionTypes.GZIP;
+      const call = (producer, topic, messages) => producer.send({ topic, messages, compression });
+      walkBatch(log, { cap, call, ways: ['wrapped'], slack: 16 + 64 + (cap >> 10) });
+    });
+  });
+});
+
+describe('a call that is over the cap bare, and spread over partitions', () => {
+  const cap = 20_000;
+  const log = useTopic({ cap, partitions: 3 });
+
+  describe('the record that fills a partition', () => {
+    const beside = [1, 2].map((partition) => ({ partition, value: NOISE.subarray(0, 15_000) }));
+    walkBatch(useTopic({ cap, partitions: 3, only: 0 }), {
+      cap,
+      beside,
+      more: () => ({ partition: 0 }),
+    });
+  });
+
+  test('keeps the whole context on every record that has room', async () => {
+    const { events, options } = listen();
+    const producer = wrapProducer(log.producer(), { ...options, maxMessageBytes: cap });
+    const messages = Array.from({ length: 30 }, (_, at) => ({
+      partition: at % 3,
+      value: NOISE.subarray(0, 1000),
+    }));
+
+    const arrivals = await log.exchange(30, () =>
+      run(CONTEXT, () => producer.send({ topic: log.topic, messages })),
+    );
+
+    expect(arrivals.map(({ trace }) => trace)).toEqual(messages.map(() => FIELDS));
+    expect(events).toEqual([]);
+  });
+});

@@ -1,0 +1,123 @@
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { jetstream, jetstreamManager } from '@nats-io/jetstream';
+import { connect, headers } from '@nats-io/transport-node';
+import { run } from 'trace-carrier';
+import { inject, wrapConnection } from 'trace-carrier/nats';
+import { brokerAddress, uniqueName } from '../../support/clients.js';
+import { listen } from '../../support/values.js';
+import { CONTEXT, FIELDS, separate } from './ladder.js';
+import { walk } from './walk.js';
+
+const MAX_PAYLOAD = 1_048_576;
+const HEADERS = { Note: ['naïve 世界 😀'], Repeated: ['a', 'é'] };
+/** `NATS/1.0` and two line ends, which the first header brings with it. */
+const HEADER_BLOCK = 12;
+
+const open = () => connect({ servers: brokerAddress('NATS_URL') });
+let reader;
+beforeAll(async () => {
+  reader = await open();
+});
+afterAll(() => reader.close());
+
+function toHeaders(record) {
+  if (Object.keys(record).length === 0) return undefined;
+  const built = headers();
+  for (const [name, values] of Object.entries(record)) {
+    for (const value of values) built.append(name, value);
+  }
+  return built;
+}
+
+/** Sends one message on a connection of its own, and gives it as a bare subscriber receives it. */
+async function exchange(subject, { body, headers: record }, way, options, publish) {
+  const connection = await open();
+  const subscription = reader.subscribe(subject, { max: 1 });
+  try {
+    await reader.flush();
+    if (way === 'wrapped') wrapConnection(connection, options);
+    const given = { headers: toHeaders(record) };
+    const traced = way === 'injected' && inject(CONTEXT, { ...given, data: body }, options);
+    await publish(connection, subject, body, traced || given);
+    const { value: message } = await subscription[Symbol.asyncIterator]().next();
+    const { trace, own } = separate(Object.fromEntries(message.headers ?? []));
+    return [{ trace, own: { body: message.data, headers: own } }];
+  } finally {
+    subscription.unsubscribe();
+    await connection.close();
+  }
+}
+
+const toCore = (connection, ...args) => connection.publish(...args);
+const toStream = (connection, ...args) => jetstream(connection).publish(...args);
+
+function walkMessage(subject, publish, { message, told, ...cap }) {
+  const block = toHeaders(message(0).headers) ? 0 : HEADER_BLOCK;
+  walk({
+    ...cap,
+    cost: (name, value) => 4 + name.length + value.length + (name === 'traceparent' ? block : 0),
+    sent: (size) => [message(size)],
+    deliver: (size, way, options) =>
+      exchange(subject, message(size), way, { ...options, ...told }, publish),
+  });
+}
+
+/** A stream for the enclosing `describe`. Its name is also its subject. */
+function useStream(config) {
+  const name = uniqueName('caps');
+  let manager;
+  beforeAll(async () => {
+    manager = await jetstreamManager(reader);
+    await manager.streams.add({ name, subjects: [name], storage: 'memory', ...config });
+  });
+  afterAll(() => manager.streams.delete(name));
+  return name;
+}
+
+describe.each([
+  ['bytes with no headers', (size) => ({ body: Buffer.alloc(size, 0xff), headers: {} })],
+  ['text with headers', (size) => ({ body: '世界😀' + 'x'.repeat(size), headers: HEADERS })],
+])('%s', (_, message) => {
+  describe('at max_payload', () => {
+    walkMessage(uniqueName('caps'), toCore, {
+      message,
+      between: [MAX_PAYLOAD - 127, MAX_PAYLOAD + 1],
+      refusal: /max_payload size exceeded/,
+      named: `NATS payload of ${MAX_PAYLOAD} bytes`,
+    });
+  });
+
+  describe("at a stream's max_msg_size, told through maxMessageBytes", () => {
+    walkMessage(useStream({ max_msg_size: 8192 }), toStream, {
+      message,
+      told: { maxMessageBytes: 8192 },
+      between: [8000, 8200],
+      refusal: /message size exceeds maximum allowed/,
+      named: 'NATS payload of 8192 bytes',
+    });
+  });
+});
+
+describe('long headers', () => {
+  const message = (size) => ({ body: 'body', headers: { ...HEADERS, Pad: ['x'.repeat(size)] } });
+
+  describe("at JetStream's cap", () => {
+    walkMessage(useStream(), toStream, {
+      message,
+      between: [65_280, 65_536],
+      refusal: /header size exceeds maximum allowed/,
+      named: 'JetStream header of 65535 bytes',
+    });
+  });
+
+  test('past that cap are not bound for a stream, and get the whole context', async () => {
+    const { events, options } = listen();
+
+    const [{ trace }] = await run(CONTEXT, () =>
+      exchange(uniqueName('caps'), message(70_000), 'wrapped', options, toCore),
+    );
+
+    expect(trace).toEqual(FIELDS);
+    expect(events).toEqual([]);
+  });
+});
