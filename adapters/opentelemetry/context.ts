@@ -2,7 +2,7 @@
 import * as otel from '@opentelemetry/api';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { report } from '../../src/events.js';
-import { type Baggage, TraceContext, type TraceState } from '../../src/index.js';
+import { type Baggage, FLAG_RANDOM, TraceContext, type TraceState } from '../../src/index.js';
 import { baggageIn, withBaggage } from './baggage.js';
 
 /** The key under which the SDK's `suppressTracing` leaves its mark. */
@@ -10,6 +10,12 @@ export const SUPPRESSED = otel.createContextKey('OpenTelemetry SDK Context Key S
 
 /** The key of the id of the trace that a handler links to, where it would else have continued it. */
 export const LINKED = otel.createContextKey('trace-carrier linked trace');
+
+/**
+ * The key of a trace id that is known to be random. Who continues a trace must keep that flag, and
+ * the SDK's spans do not.
+ */
+const RANDOM = otel.createContextKey('trace-carrier random trace');
 
 /** Without an SDK the API has no context manager and forgets every context. This one stands in. */
 const standIn = new AsyncLocalStorage<otel.Context>();
@@ -34,7 +40,7 @@ export function viewOf(context: otel.Context): TraceContext | undefined {
   if (!span) return undefined;
   const known = views.get(context);
   if (known) return known;
-  const view = toTraceContext(span, baggageIn(context));
+  const view = toTraceContext(span, baggageIn(context), context.getValue(RANDOM) === span.traceId);
   views.set(context, view);
   return view;
 }
@@ -42,9 +48,10 @@ export function viewOf(context: otel.Context): TraceContext | undefined {
 export function toTraceContext(
   span: otel.SpanContext,
   baggage: Baggage | undefined,
+  isRandom: boolean,
 ): TraceContext | undefined {
   const { traceId, spanId, traceFlags } = span;
-  const flags = (traceFlags & 0xff).toString(16).padStart(2, '0');
+  const flags = ((traceFlags & 0xff) | (isRandom ? FLAG_RANDOM : 0)).toString(16).padStart(2, '0');
   // Ours would cut itself to 512 bytes. That is left to the writer, which reports it.
   const state = (span.traceState as TraceState | undefined)?.serialize(Infinity);
   const parsed = TraceContext.parse(`00-${traceId}-${spanId}-${flags}`.toLowerCase(), state);
@@ -67,7 +74,8 @@ export function withPosition(base: otel.Context, position: TraceContext | undefi
   const { traceId, spanId } = span?.spanContext() ?? {};
   // The span that is active already stays, so that it can still be given attributes.
   const isActive = span && traceId === position.traceId && spanId === position.spanId;
-  return otel.trace.setSpan(base, isActive ? span : otel.trace.wrapSpanContext(remote(position)));
+  const marked = position.random ? base.setValue(RANDOM, position.traceId) : base;
+  return otel.trace.setSpan(marked, isActive ? span : otel.trace.wrapSpanContext(remote(position)));
 }
 
 export function remote({

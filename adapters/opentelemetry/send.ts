@@ -42,7 +42,11 @@ export function startSend(tracer: otel.Tracer | undefined, system: string): Send
       const span = chosen || kept ? startFor(describe, kept) : undefined;
       open.push(span);
       if (!chosen) return { span };
-      if (span) return { span, context: toTraceContext(span.spanContext(), baggage) };
+      if (span) {
+        const position = span.spanContext();
+        const isRandom = chosen.random && chosen.traceId === position.traceId;
+        return { span, context: toTraceContext(position, baggage, isRandom) };
+      }
       // OpenTelemetry can hold baggage without a span, and a trace that starts here takes it along.
       return { context: baggage ? chosen.withBaggage(baggage) : chosen };
     },

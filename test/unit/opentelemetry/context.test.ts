@@ -4,7 +4,7 @@ import { setImmediate as tick } from 'node:timers/promises';
 import { current, run } from 'trace-carrier';
 import { contextOf, OTHER_TRACEPARENT, SPAN_ID, TRACE_ID } from '../../support/values.js';
 import { handler, incoming, sent } from './memory.js';
-import { inSpan, parentOf, setUp, spans, traceOf, traceparentOf } from './sdk.js';
+import { inSpan, parentOf, setUp, spans, traceOf, traceparentOf, use } from './sdk.js';
 
 beforeEach(() => void setUp());
 
@@ -53,6 +53,20 @@ describe('one active context', () => {
         expect(activeBaggage().getEntry('a').value).toBe('1');
       });
     });
+  });
+
+  test.each([
+    ['child', '03'],
+    ['link', '01'],
+  ])("the random flag stays with its trace id, past the SDK's spans: %s", (relation, flags) => {
+    use({ relation });
+    const handle = handler(() =>
+      inSpan('work', () => {
+        expect([current(), sent()].map((one) => one.traceparent.slice(-2))).toEqual([flags, flags]);
+      }),
+    );
+    handle(incoming({ traceparent: `00-${TRACE_ID}-${SPAN_ID}-03` }));
+    expect(spans).toHaveLength(3);
   });
 
   test('handlers that overlap each keep their own span', async () => {

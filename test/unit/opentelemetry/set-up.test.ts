@@ -131,12 +131,6 @@ describe("the SDK's sampler", () => {
     expect([tracestate, spans]).toEqual(['a=1', []]);
   });
 
-  test("writes the SDK's flags, which lack the random one", async () => {
-    setUp();
-    const random = incoming({ traceparent: TRACEPARENT.replace(/01$/, '03') });
-    expect((await relay(random)).traceparent).toMatch(/-01$/);
-  });
-
   test('can overrule the sender and sampleRate', async () => {
     setUp({}, { sampler: new AlwaysOnSampler() });
     expect((await relay(unsampled)).traceparent).toMatch(/-01$/);
