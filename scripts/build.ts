@@ -46,6 +46,10 @@ try {
 // `require` get the same one. It is CommonJS, which both can refer to.
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
 for (const [entry, path] of sources) {
-  writeFileSync(`dist/cjs/${entry}.d.ts`, `export * from './types/${path}';\n`);
+  // The import lets TypeScript name the core's types for a user who imports an adapter alone.
+  writeFileSync(
+    `dist/cjs/${entry}.d.ts`,
+    `import './index.js';\nexport * from './types/${path}';\n`,
+  );
   writeFileSync(`dist/esm/${entry}.d.ts`, `export * from '../cjs/${entry}.js';\n`);
 }

@@ -24,19 +24,19 @@ export interface Adapter<M, R extends Route = Route> {
   /** `locate` finds the message among the handler's arguments. By default it is the first. */
   wrapHandler: <This, Args extends unknown[], Result>(
     handler: (this: This, ...args: Args) => Result,
-    options?: Options<never>,
+    options?: Options<M>,
     locate?: (...args: Args) => [message: M | null | undefined, route?: R],
   ) => (this: This, ...args: Args) => Result;
   /** The handler runs in no single message's context. */
   wrapBatchHandler: <This, Args extends unknown[], Result>(
     handler: (this: This, ...args: Args) => Result,
-    options?: Options<never>,
+    options?: Options<M>,
     locate?: (...args: Args) => [messages: readonly M[], route?: R],
   ) => (this: This, ...args: Args) => Result;
   /** Calls `instrument` to replace the client's methods, unless the client is wrapped already. */
   wrapClient: <C extends object>(
     client: C,
-    options: Options<never> | undefined,
+    options: Options<M> | undefined,
     instrument: (send: Sender<M, R>) => void,
   ) => C;
 }

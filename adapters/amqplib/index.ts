@@ -89,9 +89,9 @@ export function inject<T extends Amqp.Publish = Amqp.Publish>(
   context: TraceContext | undefined,
   publishOptions?: T,
   options?: Options<AmqpMessage>,
-): T & { headers: Record<string, unknown> } {
+): Omit<T, 'headers'> & { headers: Record<string, unknown> } {
   const { properties } = adapter.inject(context, { properties: publishOptions ?? {} }, options);
-  return properties as T & { headers: Record<string, unknown> };
+  return properties as Omit<T, 'headers'> & { headers: Record<string, unknown> };
 }
 
 /** The context on a consumed or got message. */

@@ -5,7 +5,7 @@ import { definition } from './definition.js';
 import type { EachBatch, EachMessage, KafkaMessage } from './types.js';
 
 export { getter, setter } from './headers.js';
-export type { KafkaMessage } from './types.js';
+export type { ConsumedMessage, EachBatch, EachMessage, KafkaMessage } from './types.js';
 
 const adapter = defineAdapter(definition);
 

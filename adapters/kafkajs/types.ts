@@ -11,7 +11,8 @@ export interface KafkaMessage {
   offset?: unknown;
 }
 
-interface ConsumedMessage {
+/** A message as a consumer gets it. */
+export interface ConsumedMessage {
   key: Buffer | null;
   value: Buffer | null;
   headers?: Record<string, Buffer | string | (Buffer | string)[] | undefined>;
@@ -20,17 +21,17 @@ interface ConsumedMessage {
 }
 
 /** What an `eachMessage` handler is given, unless it states its client's own type. */
-export interface EachMessage<M = ConsumedMessage> {
+export interface EachMessage {
   topic: string;
   partition: number;
-  message: M;
+  message: ConsumedMessage;
   heartbeat: () => Promise<void>;
   pause: () => () => void;
 }
 
 /** What an `eachBatch` handler is given, unless it states its client's own type. */
-export interface EachBatch<M = ConsumedMessage> {
-  batch: { topic: string; partition: number; highWatermark: string; messages: M[] };
+export interface EachBatch {
+  batch: { topic: string; partition: number; highWatermark: string; messages: ConsumedMessage[] };
   resolveOffset: (offset: string) => void;
   commitOffsetsIfNecessary: () => Promise<void>;
   heartbeat: () => Promise<void>;

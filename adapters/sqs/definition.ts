@@ -8,7 +8,8 @@ import { fromXRay, toXRay, TRACE_HEADER } from './xray.js';
 export interface SqsMessage {
   MessageBody?: string | undefined;
   MessageAttributes?: object | undefined;
-  MessageSystemAttributes?: { AWSTraceHeader?: { StringValue?: string | undefined } | undefined };
+  MessageSystemAttributes?:
+    { AWSTraceHeader?: { StringValue?: string | undefined } | undefined } | undefined;
   MessageId?: string | undefined;
   Body?: string | undefined;
   Attributes?: { AWSTraceHeader?: string | undefined } | undefined;
