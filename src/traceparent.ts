@@ -21,9 +21,9 @@ export function traceparentFault(text: string): string {
   return `invalid ${['version', 'trace id', 'parent id'][index] ?? 'flags or ending'}`;
 }
 
-/** A higher version is passed on whole, unless its unknown part is unsafe in a header. */
+/** A higher version is passed on whole, unless its unknown part would not come through a header intact. */
 export function writableTraceparent(text: string): string {
-  const isUnsafe = text.length > TRACEPARENT_LENGTH && /[^ -~]/.test(text);
+  const isUnsafe = text.length > TRACEPARENT_LENGTH && /[^ -~]| $/.test(text);
   return isUnsafe ? text.slice(0, TRACEPARENT_LENGTH) : text;
 }
 

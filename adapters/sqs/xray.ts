@@ -9,15 +9,10 @@ export const TRACE_HEADER = 'AWSTraceHeader';
 /** The traceparent that the header stands for, if it has a valid root and parent. */
 export function fromXRay(header: unknown): string | undefined {
   if (typeof header !== 'string' || header.length > MAX_VALUE_BYTES) return undefined;
-  const fields = new Map(
-    header.split(';').map((field) => field.trim().split('=') as [string, string]),
-  );
-  const traceId = /^1-(.{8})-(.{24})$/
-    .exec(fields.get('Root') ?? '')
-    ?.slice(1)
-    .join('');
-  const flags = fields.get('Sampled') === '1' ? '01' : '00';
-  const traceparent = `00-${traceId}-${fields.get('Parent')}-${flags}`;
+  const field = (pattern: string): string | undefined =>
+    new RegExp(`(?:^|;) *${pattern} *(?:;|$)`).exec(header)?.slice(1).join('');
+  const ids = `${field('Root=1-(.{8})-(.{24})')}-${field('Parent=(.{16})')}`;
+  const traceparent = `00-${ids}-0${field('Sampled=(1)') ?? 0}`;
   return isTraceparent(traceparent) ? traceparent : undefined;
 }
 

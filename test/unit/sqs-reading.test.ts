@@ -52,14 +52,18 @@ test.each([
   expect(events).toEqual([]);
 });
 
-test.each([';Sampled=0', ';Sampled=?', ''])('X-Ray with %j is not sampled', (sampled) => {
-  expect(extract(xray(`${ROOT};Parent=${SPAN_ID}${sampled}`)).sampled).toBe(false);
-});
+test.each([';Sampled=0', ';Sampled=?', ';Sampled=1=1', ''])(
+  'X-Ray with %j is not sampled',
+  (sampled) => {
+    expect(extract(xray(`${ROOT};Parent=${SPAN_ID}${sampled}`)).sampled).toBe(false);
+  },
+);
 
 test.each([
   ['a broken envelope', { Body: '{"Type":"Notification", secret' }, 'body'],
   ['X-Ray without a parent', xray(ROOT), 'AWSTraceHeader'],
   ['X-Ray with a zero parent', xray(`${ROOT};Parent=${'0'.repeat(16)}`), 'AWSTraceHeader'],
+  ['X-Ray with more after the parent', xray(`${ROOT};Parent=${SPAN_ID}=1`), 'AWSTraceHeader'],
   ['X-Ray that is no text', xray(7), 'AWSTraceHeader'],
   ['an attribute without a value', { MessageAttributes: { traceparent: {} } }, 'traceparent'],
 ])('reports %s', (_, message, field) => {

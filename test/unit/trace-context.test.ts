@@ -51,7 +51,7 @@ describe('parse', () => {
     expect(TraceContext.parse(future)).toMatchObject({ traceId: TRACE_ID, traceparent: future });
   });
 
-  test.each(['\r\nx: y', 'é', '\0'])('leaves off an unknown part that holds %j', (unsafe) => {
+  test.each(['\r\nx: y', 'é', '\0', 'x '])('leaves off an unknown part that holds %j', (unsafe) => {
     const known = withFlags('01', 'cc');
     expect(TraceContext.parse(`${known}-${unsafe}`).traceparent).toBe(known);
   });
