@@ -1,8 +1,9 @@
 // Builds dist/: each entry point as an ES module and as CommonJS, over one set of declarations.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { rollup } from 'rollup';
+import { dirname, resolve } from 'node:path';
+import { type Plugin, rollup } from 'rollup';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { exports: object };
 const adapters = Object.keys(manifest.exports).flatMap(
@@ -13,31 +14,37 @@ const sources: [entry: string, path: string][] = [
   ...adapters.map((name): [string, string] => [name, `adapters/${name}/index.js`]),
 ];
 
+async function bundle(name: string, input: string, plugins: Plugin[] = []): Promise<void> {
+  const build = await rollup({ input, plugins, external: /^(?:node:|@)/ });
+  for (const format of ['esm', 'cjs'] as const) {
+    await build.write({ file: `dist/${format}/${name}.js`, format, generatedCode: 'es2015' });
+  }
+}
+
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('.cache', { recursive: true });
-const compiled = mkdtempSync('.cache/build-');
+const compiled = resolve(mkdtempSync('.cache/build-'));
 try {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--outDir', compiled], {
     stdio: 'inherit',
   });
 
-  // Node takes about a millisecond for each file that it loads, so the core is one file.
-  const bundle = await rollup({
-    input: Object.fromEntries(sources.map(([entry, path]) => [entry, `${compiled}/${path}`])),
-    external: /^(?:node:|@)/,
-  });
-  for (const format of ['esm', 'cjs'] as const) {
-    await bundle.write({
-      dir: `dist/${format}`,
-      format,
-      chunkFileNames: 'shared/[name].js',
-      manualChunks: (id) => (id.includes(`${compiled}/src/`) ? 'core' : undefined),
-      minifyInternalExports: false,
-      hoistTransitiveImports: false,
-      generatedCode: 'es2015',
-    });
-  }
+  // Node takes about a millisecond for each file that it loads. So all of src/ becomes one file,
+  // and each entry point one more, with its own copy of what it shares with other adapters.
+  const src = resolve(compiled, 'src');
+  const modules = readdirSync(src).map((file) => `export * from './src/${file}';`);
+  writeFileSync(`${compiled}/core.js`, modules.join('\n'));
+  await bundle('core', `${compiled}/core.js`);
+
+  const fromCore: Plugin = {
+    name: 'from-core',
+    resolveId: (id, importer) =>
+      importer && dirname(resolve(importer, '..', id)) === src
+        ? { id: './core.js', external: 'absolute' }
+        : null,
+  };
+  for (const [entry, path] of sources) await bundle(entry, `${compiled}/${path}`, [fromCore]);
 } finally {
   rmSync(compiled, { recursive: true });
 }

@@ -32,7 +32,7 @@ type Table = Record<string, unknown>;
 /** A `Map` or `Headers`. */
 type Collection = Map<unknown, unknown>;
 
-function isCollection(carrier: object): carrier is Collection {
+export function isCollection(carrier: object): carrier is Collection {
   return typeof (carrier as Collection).get === 'function';
 }
 

@@ -10,9 +10,6 @@ export type Texts = readonly (string | undefined)[];
 
 /** However many repeats are at fault, they give one event. */
 export function decode(raw: unknown, field: string, audience: Audience): Texts {
-  // trim() takes off a byte-order mark too.
-  if (typeof raw === 'string' && raw.length <= MAX_VALUE_BYTES) return [raw.trim()];
-
   const repeats = Array.isArray(raw) && !isByteArray(raw) ? raw : [raw];
   let fault = repeats.length > MANY_REPEATS && `repeated ${repeats.length} times`;
   const texts = repeats.map((value: unknown) => {
@@ -22,6 +19,7 @@ export function decode(raw: unknown, field: string, audience: Audience): Texts {
     } else if (data.length > MAX_VALUE_BYTES) {
       fault ||= tooLong(data.length);
     } else {
+      // trim() takes off a byte-order mark too.
       return (typeof data === 'string' ? data : textOf(data, field)).trim();
     }
     return undefined;

@@ -20,8 +20,7 @@ export interface Gauge<R extends Route = Route> {
   route: R | undefined;
   /** The `maxMessageBytes` option, for this destination. */
   maxBytes: number | undefined;
-  /** The `frameMax` option. */
-  frameMax: number | undefined;
+  options: Readonly<Options<never>>;
   /** `false` at first, and `true` only if the room found that way was too small. */
   exact: boolean;
   /** The size on the wire. Unless `exact`, for text this is a bound that takes no time to find. */

@@ -23,7 +23,7 @@ export function fit<M, H, R extends Route>(
   const maxBytes = maxBytesFor(settings, route?.destination);
   const gauge = (exact: boolean): Gauge<R> => {
     const bytesOf = exact ? exactBytes : mostBytes;
-    return { route, maxBytes, frameMax: settings.frameMax, exact, bytesOf };
+    return { route, maxBytes, options: settings, exact, bytesOf };
   };
   try {
     const { setter } = client;

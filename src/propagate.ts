@@ -2,6 +2,7 @@ import { Budget } from './budget.js';
 import { defaultGetter, defaultSetter, type Getter, type Setter } from './carrier.js';
 import { expect, expectInstance } from './expect.js';
 import { applyOptions, DEFAULTS, modeFor, type Options, type Settings } from './options.js';
+import { writePlain } from './plain.js';
 import { read } from './read.js';
 import type { TraceContext } from './trace-context.js';
 import { clear, write } from './write.js';
@@ -18,7 +19,10 @@ export function inject<C extends H, H = C>(
   const settings = applyOptions(DEFAULTS, options);
   if (context === undefined) return carrier;
   expectInstance(context, 'context', 'TraceContext');
-  expect(options?.setter ?? (carrier && typeof carrier === 'object'), 'carrier', 'an object');
+  if (!options?.setter) {
+    expect(carrier && typeof carrier === 'object', 'carrier', 'an object');
+    if (writePlain(context, carrier, settings.maxTracestateBytes)) return carrier;
+  }
 
   const setter = options?.setter ?? (defaultSetter as Setter<H>);
   clear(setter, carrier, settings.baggage);

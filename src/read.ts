@@ -2,12 +2,13 @@
 import { twinOf } from './aliases.js';
 import { parseMembers } from './baggage-grammar.js';
 import { Baggage } from './baggage.js';
-import type { Getter } from './carrier.js';
+import { defaultGetter, type Getter } from './carrier.js';
 import { decode, MAX_VALUE_BYTES, tooLong, type Texts, unquote } from './decode.js';
 import { report, reportThrown } from './events.js';
 import type { Settings } from './options.js';
+import { readPlain } from './plain.js';
 import { TraceContext } from './trace-context.js';
-import { traceparentFault } from './traceparent.js';
+import { isTraceparent, traceparentFault } from './traceparent.js';
 import { tidy } from './tracestate-grammar.js';
 
 /** One set of headers, and how to read it. */
@@ -25,8 +26,11 @@ export interface Found {
 
 /** `earlier` is what was found in the message's other headers, which held no context. */
 export function read<H>(source: Source<H>, earlier: Found): Found {
-  const { headers, settings } = source;
+  const { headers, getter, settings } = source;
   if (headers === undefined || headers === null) return earlier;
+  const plain = getter === defaultGetter && !earlier.baggage && readPlain(headers);
+  if (plain) return { context: plain };
+
   const context = readPair(source, 'traceparent') ?? readAliases(source);
   const baggage = earlier.baggage ?? (settings.baggage ? readBaggage(source) : undefined);
   return { context: baggage ? context?.withBaggage(baggage) : context, baggage };
@@ -46,22 +50,21 @@ function readAliases<H>({ headers, getter, settings }: Source<H>): TraceContext 
 export function readPair<H>(source: Source<H>, name: string): TraceContext | undefined {
   const parents = readTexts(source, name);
   let fault: string | undefined;
-  let context: TraceContext | undefined;
-  for (let index = parents.length - 1; index >= 0 && !context; index--) {
-    const given = parents[index];
-    if (given === undefined) continue;
-    const parent = unquote(given);
-    context = TraceContext.parse(parent);
-    const twin = context && twinOf(name);
-    const state = twin && readList(source, twin, parents.length > 1, parent !== given);
-    if (state) {
-      context = TraceContext.parse(parent, state);
-      const list = context?.traceState.serialize(Infinity) || tidy(state);
-      if (typeof list !== 'string') report(source.settings, 'invalid', twin, list.fault);
-    }
-    if (!context) fault ??= traceparentFault(parent);
-  }
+  const given = parents.findLast((text) => {
+    if (text === undefined) return false;
+    const isValid = isTraceparent(unquote(text));
+    if (!isValid) fault ??= traceparentFault(unquote(text));
+    return isValid;
+  });
   if (fault) report(source.settings, 'invalid', name, fault);
+  if (!given) return undefined;
+
+  const parent = unquote(given);
+  const twin = twinOf(name);
+  const state = twin && readList(source, twin, parents.length > 1, parent !== given);
+  const context = TraceContext.parse(parent, state);
+  const list = state && (context?.traceState.serialize(Infinity) || tidy(state));
+  if (twin && typeof list === 'object') report(source.settings, 'invalid', twin, list.fault);
   return context;
 }
 
@@ -89,14 +92,12 @@ function readList<H>(source: Source<H>, name: string, lastOnly: boolean, quoted:
   return list;
 }
 
-const ABSENT: Texts = [];
-
 function readTexts<H>({ headers, getter, settings }: Source<H>, name: string): Texts {
   try {
     const raw = getter.get(headers, name);
-    return raw === undefined ? ABSENT : decode(raw, name, settings);
+    return raw === undefined ? [] : decode(raw, name, settings);
   } catch (error) {
     reportThrown(settings, name, error);
-    return ABSENT;
+    return [];
   }
 }

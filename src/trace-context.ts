@@ -1,6 +1,6 @@
 import { type Baggage, NO_BAGGAGE } from './baggage.js';
 import { expect, expectInstance } from './expect.js';
-import { randomId } from './ids.js';
+import { newSpanId, newTraceparent } from './ids.js';
 import { NO_TRACE_STATE, TraceState } from './trace-state.js';
 import { flagsOf, isTraceparent, writableTraceparent } from './traceparent.js';
 
@@ -18,40 +18,28 @@ export class TraceContext {
   readonly #traceparent: string;
   readonly #baggage: Baggage;
 
-  private constructor(
-    traceId: string,
-    spanId: string,
-    traceFlags: number,
-    traceState: TraceState,
-    baggage: Baggage,
-    traceparent = `00-${traceId}-${spanId}-0${traceFlags}`,
-  ) {
-    this.traceId = traceId;
-    this.spanId = spanId;
-    this.traceFlags = traceFlags;
+  private constructor(traceparent: string, traceState: TraceState, baggage: Baggage) {
+    this.traceId = traceparent.slice(3, 35);
+    this.spanId = traceparent.slice(36, 52);
+    this.traceFlags = flagsOf(traceparent);
     this.traceState = traceState;
-    this.#baggage = baggage;
     this.#traceparent = traceparent;
+    this.#baggage = baggage;
     Object.freeze(this);
   }
 
   /** Starts a trace, sampled unless told otherwise. */
   static create(options?: { sampled?: boolean }): TraceContext {
-    const flags = FLAG_RANDOM | sampledFlag(options?.sampled ?? true);
-    return new TraceContext(randomId(32), randomId(16), flags, NO_TRACE_STATE, NO_BAGGAGE);
+    const started = new TraceContext(newTraceparent(), NO_TRACE_STATE, NO_BAGGAGE);
+    const { sampled = true } = options ?? {};
+    return sampled === true ? started : started.child({ sampled });
   }
 
   /** Reads the exact grammar. An invalid tracestate is discarded and spares the traceparent. */
   static parse(traceparent: string, tracestate?: string): TraceContext | undefined {
     if (typeof traceparent !== 'string' || !isTraceparent(traceparent)) return undefined;
-    return new TraceContext(
-      traceparent.slice(3, 35),
-      traceparent.slice(36, 52),
-      flagsOf(traceparent),
-      tracestate ? TraceState.parse(tracestate) : NO_TRACE_STATE,
-      NO_BAGGAGE,
-      writableTraceparent(traceparent),
-    );
+    const traceState = tracestate ? TraceState.parse(tracestate) : NO_TRACE_STATE;
+    return new TraceContext(writableTraceparent(traceparent), traceState, NO_BAGGAGE);
   }
 
   get traceparent(): string {
@@ -76,21 +64,17 @@ export class TraceContext {
 
   /** A new span id in this trace. The standard allows `changes` only together with a new id. */
   child(changes?: { sampled?: boolean; traceState?: TraceState }): TraceContext {
-    const traceState = changes?.traceState ?? this.traceState;
+    const { sampled = this.sampled, traceState = this.traceState } = changes ?? {};
+    expect(typeof sampled === 'boolean', 'sampled', 'a boolean');
     expectInstance(traceState, 'traceState', 'TraceState');
-    const flags = (this.traceFlags & FLAG_RANDOM) | sampledFlag(changes?.sampled ?? this.sampled);
-    return new TraceContext(this.traceId, randomId(16), flags, traceState, this.#baggage);
+    const flags = (this.traceFlags & FLAG_RANDOM) | (sampled ? FLAG_SAMPLED : 0);
+    const traceparent = `00-${this.traceId}-${newSpanId()}-0${flags}`;
+    return new TraceContext(traceparent, traceState, this.#baggage);
   }
 
   /** The same position with other baggage. */
   withBaggage(baggage: Baggage): TraceContext {
     expectInstance(baggage, 'baggage', 'Baggage');
-    const { traceId, spanId, traceFlags, traceState } = this;
-    return new TraceContext(traceId, spanId, traceFlags, traceState, baggage, this.#traceparent);
+    return new TraceContext(this.#traceparent, this.traceState, baggage);
   }
-}
-
-function sampledFlag(sampled: boolean): number {
-  expect(typeof sampled === 'boolean', 'sampled', 'a boolean');
-  return sampled ? FLAG_SAMPLED : 0;
 }

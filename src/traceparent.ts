@@ -3,9 +3,13 @@
 
 export const TRACEPARENT_LENGTH = 55;
 
-/** Written out, because V8 matches that six times as fast as a counted loop. */
-const hex = (digits: number): string => '[0-9a-f]'.repeat(digits);
-const KNOWN_PART = new RegExp(`^(?!ff)${hex(2)}-(?!0{32})${hex(32)}-(?!0{16})${hex(16)}-${hex(2)}`);
+// Loops are written out, which V8 matches six times as fast as counted ones. A hex digit is tested
+// as "from 0 to f" and "not between 9 and a": on random ids, a choice between two ranges would be
+// a branch that the processor cannot predict.
+const hex = (digits: number): string => '[0-f]'.repeat(digits);
+const KNOWN_PART = new RegExp(
+  `^(?=${'[^:-`]'.repeat(TRACEPARENT_LENGTH)})(?!ff)${hex(2)}-(?!0{32})${hex(32)}-(?!0{16})${hex(16)}-${hex(2)}`,
+);
 
 /** Version 00 ends after the flags. A higher one may go on, after a dash. */
 export function isTraceparent(text: string): boolean {

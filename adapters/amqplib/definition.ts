@@ -50,7 +50,7 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
     return { properties };
   },
 
-  room({ properties }, { route, frameMax: told, bytesOf }) {
+  room({ properties }, { route, options: { frameMax: told }, bytesOf }) {
     const frameMax = Math.min(
       told ?? route?.frameMax ?? DEFAULT_FRAME_MAX,
       route?.frameMax ?? Infinity,

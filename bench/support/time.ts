@@ -3,7 +3,10 @@ import { median } from './report.js';
 
 const ROUNDS = 5;
 
-/** Nanoseconds for one call of each function: medians of rounds in which they take turns. */
+/**
+ * Nanoseconds for one call of each function: the median of rounds in which they take turns. Within
+ * a round it is the mean, so that garbage collection counts.
+ */
 export async function timeInTurns<Name extends string>(
   contestants: Record<Name, () => unknown>,
 ): Promise<Record<Name, number>> {
@@ -11,8 +14,8 @@ export async function timeInTurns<Name extends string>(
   const times = entries.map((): number[] => []);
   for (let round = 0; round < ROUNDS; round++) {
     for (const [index, [, work]] of entries.entries()) {
-      const { p50 } = await measure(() => do_not_optimize(work()), { min_cpu_time: 200e6 });
-      times[index]?.push(p50);
+      const { avg } = await measure(() => do_not_optimize(work()), { min_cpu_time: 200e6 });
+      times[index]?.push(avg);
     }
   }
   const medians = entries.map(([name], index) => [name, median(times[index] ?? [])]);
