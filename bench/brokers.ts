@@ -23,7 +23,7 @@ function answerOf(worker: ChildProcess): Promise<Round> {
 
 async function measure(adapter: string): Promise<object[]> {
   const ways = WAYS.filter((way) => way !== 'OpenTelemetry' || adapter in INSTRUMENTATIONS);
-  const env = { ...process.env, KAFKAJS_NO_PARTITIONER_WARNING: '1' };
+  const env = { ...process.env, KAFKAJS_NO_PARTITIONER_WARNING: '1', NODE_NO_WARNINGS: '1' };
   const contestants = ways.map((way) => ({
     way,
     worker: fork('bench/brokers/worker.ts', [adapter, way], { env }),

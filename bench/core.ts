@@ -10,7 +10,9 @@ import { publish, rounded } from './support/report.js';
 import { timeInTurns } from './support/time.js';
 
 type Fields = { traceparent: string; tracestate?: string };
-type Work = (input: Fields) => Partial<Fields>;
+/** The headers that were written, or a traceparent alone. */
+type Output = Partial<Fields> | string;
+type Work = (input: Fields) => Output;
 
 export interface CoreRow {
   work: string;
@@ -35,15 +37,16 @@ function inputsWith(members: number): Fields[] {
 }
 
 /** Reading a character makes V8 finish a string that it has only promised to join. */
-function consume({ traceparent = '', tracestate = ' ' }: Partial<Fields>): number {
-  return traceparent.charCodeAt(54) + tracestate.charCodeAt(0);
+function consume(output: Output): number {
+  if (typeof output === 'string') return output.charCodeAt(54);
+  return consume(output.traceparent ?? '') + (output.tracestate?.charCodeAt(0) ?? 0);
 }
 
 async function compare(
   work: string,
   target: number,
   inputs: Fields[],
-  check: (output: Partial<Fields>, input: Fields) => void,
+  check: (output: Output, input: Fields) => void,
   contestants: Record<string, Work>,
 ): Promise<CoreRow> {
   const passes = Object.entries(contestants).map(([name, fn]): [string, () => number] => {
@@ -83,12 +86,15 @@ const forwarders: Record<string, Work> = {
 const forward = (work: string, members: number, target: number): Promise<CoreRow> =>
   compare(work, target, inputsWith(members), assert.deepEqual, forwarders);
 
-function isNewTrace({ traceparent = '' }: Partial<Fields>): void {
-  assert.match(traceparent, /^00-[\da-f]{32}-[\da-f]{16}-03$/);
+function isNewTrace(traceparent: Output): void {
+  assert.match(traceparent as string, /^00-[\da-f]{32}-[\da-f]{16}-03$/);
 }
 
-function isChild({ traceparent = '' }: Partial<Fields>, parent: Fields): void {
-  assert.match(traceparent, new RegExp(`^${parent.traceparent.slice(0, 36)}[\\da-f]{16}-01$`));
+function isChild(traceparent: Output, parent: Fields): void {
+  assert.match(
+    traceparent as string,
+    new RegExp(`^${parent.traceparent.slice(0, 36)}[\\da-f]{16}-01$`),
+  );
   assert.notEqual(traceparent, parent.traceparent);
 }
 
@@ -97,11 +103,11 @@ publish('core', [
   await forward('forward with 3 members', 3, 5),
   await forward('forward with 20 members', 20, 5),
   await compare('start a trace', 20, inputsWith(0), isNewTrace, {
-    ours: () => ({ traceparent: TraceContext.create().traceparent }),
-    tctx: () => ({ traceparent: tctxParent.make().toString() }),
+    ours: () => TraceContext.create().traceparent,
+    tctx: () => tctxParent.make().toString(),
   }),
   await compare('parse and make a child', 10, inputsWith(0), isChild, {
-    ours: (input) => ({ traceparent: TraceContext.parse(input.traceparent)?.child().traceparent }),
-    tctx: (input) => ({ traceparent: tctxParent.parse(input.traceparent)?.child().toString() }),
+    ours: (input) => TraceContext.parse(input.traceparent)?.child().traceparent ?? '',
+    tctx: (input) => tctxParent.parse(input.traceparent)?.child().toString() ?? '',
   }),
 ]);

@@ -1,5 +1,5 @@
 import { run } from './active.js';
-import { defaultGetter, defaultSetter, type Getter, type Setter } from './carrier.js';
+import { defaultGetter, defaultSetter, type Getter, type Room, type Setter } from './carrier.js';
 import type { AdapterDefinition, Route } from './definition.js';
 import { expect, expectFunction, expectInstance } from './expect.js';
 import { fit } from './fit.js';
@@ -45,11 +45,9 @@ export interface Adapter<M, R extends Route = Route> {
 export function defineAdapter<M, H = object, R extends Route = Route>(
   definition: AdapterDefinition<M, H, R>,
 ): Adapter<M, R> {
-  const client = {
-    ...definition,
-    getter: definition.getter ?? (defaultGetter as Getter<H>),
-    setter: definition.setter ?? (defaultSetter as Setter<H>),
-  };
+  const { getter = defaultGetter as Getter<H>, setter = defaultSetter as Setter<H> } = definition;
+  const roomInHeaders = (message: M): Room => setter.room?.(definition.headers(message) as H) ?? {};
+  const client = { ...definition, getter, setter, room: definition.room ?? roomInHeaders };
   expect(typeof client.system === 'string', 'system', 'a string');
   expectFunction(client.headers, 'headers');
   const defaults: Settings<M> = { ...DEFAULTS, system: client.system };

@@ -2,40 +2,35 @@ import type { Room } from './carrier.js';
 
 /** The room under one cap, spent field by field. A batch's messages share one of these. */
 export class Budget {
-  /** The bytes of all the fields that are going to be offered. */
-  wanted = 0;
-  readonly #measure: (exact: boolean) => Room;
-  #room: Room | undefined;
-  #spentBytes = 0;
-  #spentFields = 0;
+  readonly #cap: string;
+  #bytes: number;
+  #fields: number;
   /** The first field that was turned away. No field of less worth may follow it. */
   #shortOf: string | undefined;
 
-  /** Unless asked to be exact, `measure` may give a quick figure that is too small. */
-  constructor(measure: (exact: boolean) => Room) {
-    this.#measure = measure;
+  constructor({ bytes = Infinity, fields = Infinity, cap = 'the carrier' }: Room) {
+    this.#cap = cap;
+    this.#bytes = bytes;
+    this.#fields = fields;
   }
 
   /** Why the field does not fit, or `undefined` if it does. */
   refusal(field: string, cost: number): string | undefined {
-    this.#room ??= this.#measured();
-    const { bytes = Infinity, fields = Infinity, cap = 'the carrier' } = this.#room;
-    const left = bytes - this.#spentBytes;
-    if (this.#shortOf && this.#shortOf !== field) return `${cap} has no room for ${this.#shortOf}`;
-    if (fields > this.#spentFields && left >= cost) return undefined;
-    this.#shortOf = field;
-    return fields > this.#spentFields
-      ? `${cap} has ${Math.max(left, 0)} bytes left, ${cost} needed`
-      : `${cap} has 0 fields left`;
+    const isFirst = (this.#shortOf ?? field) === field;
+    if (isFirst && this.#fields > 0 && this.#bytes >= cost) return undefined;
+    this.#shortOf ??= field;
+    if (!isFirst) return `${this.#cap} has no room for ${this.#shortOf}`;
+    if (this.#fields < 1) return `${this.#cap} has 0 fields left`;
+    return `${this.#cap} has ${Math.max(this.#bytes, 0)} bytes left, ${cost} needed`;
   }
 
   spend(cost: number): void {
-    this.#spentBytes += cost;
-    this.#spentFields++;
+    this.#bytes -= cost;
+    this.#fields--;
   }
+}
 
-  #measured(): Room {
-    const quick = this.#measure(false);
-    return (quick.bytes ?? Infinity) < this.wanted ? this.#measure(true) : quick;
-  }
+/** Whether there is room for all three fields, of so many bytes, so that no budget is needed. */
+export function isAmple({ bytes = Infinity, fields = Infinity }: Room, wanted: number): boolean {
+  return bytes >= wanted && fields >= 3;
 }

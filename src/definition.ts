@@ -36,7 +36,10 @@ export interface Description {
   attributes?: Record<string, string | number | boolean | undefined>;
 }
 
-/** The facts about one client: `M` is a message, sent or received, and `H` its headers. */
+/**
+ * The facts about one client: `M` is a message, sent or received, and `H` its headers. Its functions
+ * are called without a `this`.
+ */
 export interface AdapterDefinition<M, H, R extends Route = Route> {
   /** For events and spans: the `messaging.system`. */
   system: string;

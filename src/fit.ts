@@ -1,9 +1,10 @@
-import { Budget } from './budget.js';
+import { Budget, isAmple } from './budget.js';
+import type { Room } from './carrier.js';
 import type { Client, Gauge, Route } from './definition.js';
 import { reportThrown } from './events.js';
 import { maxBytesFor, type Settings } from './options.js';
 import type { TraceContext } from './trace-context.js';
-import { clear, type Target, write } from './write.js';
+import { bytesWanted, clear, type Target, write } from './write.js';
 
 /** What goes on a message. With no context, the message is sent as it was given. */
 export interface Choice {
@@ -11,6 +12,8 @@ export interface Choice {
   span?: object;
   keepsBaggage?: boolean;
 }
+
+type Measure<Subject, R extends Route> = (subject: Subject, gauge: Gauge<R>) => Room;
 
 /** Copies of the messages, each with its context fitted to the room. On any error, the originals. */
 export function fit<M, H, R extends Route>(
@@ -21,31 +24,34 @@ export function fit<M, H, R extends Route>(
   choose: (message: M, headers: H) => Choice,
 ): readonly M[] {
   const maxBytes = maxBytesFor(settings, route?.destination);
-  const gauge = (exact: boolean): Gauge<R> => {
-    const bytesOf = exact ? exactBytes : mostBytes;
-    return { route, maxBytes, options: settings, exact, bytesOf };
-  };
+  const quick = { route, maxBytes, options: settings, exact: false, bytesOf: mostBytes };
+
+  /** Far from a cap there is nothing to budget, and the exact count is never made. */
+  function budgetsFor<S>(subject: S, room: Measure<S, R> | undefined, wanted: number): Budget[] {
+    if (!room || isAmple(room(subject, quick), wanted)) return [];
+    return [new Budget(room(subject, { ...quick, exact: true, bytesOf: exactBytes }))];
+  }
+
   try {
-    const { setter } = client;
+    const { setter, writeElsewhere } = client;
     const targets: Target<H>[] = [];
+    let total = 0;
     const copies = messages.map((message) => {
       const copy = client.copy?.(message) as M;
       const headers = client.headers(copy) as H;
       const { context, span, keepsBaggage } = choose(message, headers);
       if (!context) return message;
       clear(setter, headers, settings.baggage && !keepsBaggage);
-      const budget = new Budget(
-        (exact) => client.room?.(copy, gauge(exact)) ?? setter.room?.(headers) ?? {},
-      );
-      const elsewhere = (hasRoom: boolean): string | undefined =>
-        client.writeElsewhere?.(copy, context, hasRoom, settings);
-      targets.push({ context, headers, setter, budgets: [budget], elsewhere, span });
+      const wanted = bytesWanted(context, setter);
+      total += wanted;
+      const budgets = budgetsFor(copy, client.room, wanted);
+      const elsewhere =
+        writeElsewhere && ((hasRoom: boolean) => writeElsewhere(copy, context, hasRoom, settings));
+      targets.push({ context, headers, setter, budgets, elsewhere, span });
       return copy;
     });
-    if (copies.length > 1) {
-      const together = new Budget((exact) => client.batchRoom?.(copies, gauge(exact)) ?? {});
-      for (const { budgets } of targets) budgets.push(together);
-    }
+    const [together] = copies.length > 1 ? budgetsFor(copies, client.batchRoom, total) : [];
+    if (together) for (const { budgets } of targets) budgets.push(together);
     write(targets, settings);
     return copies;
   } catch (error) {

@@ -1,6 +1,6 @@
 // The fast paths, for what nearly every carrier is: a plain object, with no baggage and nothing to
 // cut, replace or report. Each declines anything else, and leaves it to the full routine.
-import { isCollection } from './carrier.js';
+import { defaultGetter, isCollection } from './carrier.js';
 import { MAX_VALUE_BYTES } from './decode.js';
 import { TraceContext } from './trace-context.js';
 import { TRACEPARENT_LENGTH } from './traceparent.js';
@@ -9,24 +9,30 @@ type Table = Record<string, unknown>;
 
 const TRACE_FIELD = /^(?:traceparent|tracestate|baggage)$/i;
 
-/** The context, if it is there as valid strings under the lowercase names. */
+/** The getters that, on a plain object, do no more than look up a property. */
+export const plainGetters = new Set<object>([defaultGetter]);
+
+/** The context, if it is there as valid text under the lowercase names. */
 export function readPlain(headers: object): TraceContext | undefined {
-  let parent: unknown;
-  let state: unknown = '';
+  let parent: string | undefined;
+  let state: string | undefined = '';
   try {
     for (const key in headers) {
       if (!Object.prototype.hasOwnProperty.call(headers, key)) continue;
-      if (key === 'traceparent') parent = (headers as Table)[key];
-      else if (key === 'tracestate') state = (headers as Table)[key];
+      if (key === 'traceparent') parent = textIn((headers as Table)[key], TRACEPARENT_LENGTH);
+      else if (key === 'tracestate') state = textIn((headers as Table)[key], MAX_VALUE_BYTES);
       else if (TRACE_FIELD.test(key)) return undefined;
     }
   } catch {
     return undefined;
   }
-  if (typeof parent !== 'string' || typeof state !== 'string') return undefined;
-  if (parent.length > TRACEPARENT_LENGTH || state.length > MAX_VALUE_BYTES) return undefined;
-  const context = TraceContext.parse(parent, state);
+  const context = parent ? TraceContext.parse(parent, state) : undefined;
   return context?.traceState.serialize(Infinity) === state ? context : undefined;
+}
+
+function textIn(value: unknown, maxLength: number): string | undefined {
+  const isText = typeof value === 'string' || Buffer.isBuffer(value);
+  return isText && value.length <= maxLength ? value.toString() : undefined;
 }
 
 /** Whether it has written the context. */

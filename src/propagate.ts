@@ -26,7 +26,7 @@ export function inject<C extends H, H = C>(
 
   const setter = options?.setter ?? (defaultSetter as Setter<H>);
   clear(setter, carrier, settings.baggage);
-  const budgets = setter.room ? [new Budget(() => setter.room?.(carrier) ?? {})] : [];
+  const budgets = setter.room ? [new Budget(setter.room(carrier))] : [];
   write([{ context, headers: carrier, setter, budgets }], settings);
   return carrier;
 }

@@ -2,13 +2,13 @@
 import { twinOf } from './aliases.js';
 import { parseMembers } from './baggage-grammar.js';
 import { Baggage } from './baggage.js';
-import { defaultGetter, type Getter } from './carrier.js';
+import type { Getter } from './carrier.js';
 import { decode, MAX_VALUE_BYTES, tooLong, type Texts, unquote } from './decode.js';
 import { report, reportThrown } from './events.js';
 import type { Settings } from './options.js';
-import { readPlain } from './plain.js';
+import { plainGetters, readPlain } from './plain.js';
 import { TraceContext } from './trace-context.js';
-import { isTraceparent, traceparentFault } from './traceparent.js';
+import { traceparentFault } from './traceparent.js';
 import { tidy } from './tracestate-grammar.js';
 
 /** One set of headers, and how to read it. */
@@ -28,7 +28,7 @@ export interface Found {
 export function read<H>(source: Source<H>, earlier: Found): Found {
   const { headers, getter, settings } = source;
   if (headers === undefined || headers === null) return earlier;
-  const plain = getter === defaultGetter && !earlier.baggage && readPlain(headers);
+  const plain = plainGetters.has(getter) && !earlier.baggage && readPlain(headers);
   if (plain) return { context: plain };
 
   const context = readPair(source, 'traceparent') ?? readAliases(source);
@@ -49,22 +49,23 @@ function readAliases<H>({ headers, getter, settings }: Source<H>): TraceContext 
 /** A traceparent with its tracestate. Retries append, so of repeats the last valid one stands. */
 export function readPair<H>(source: Source<H>, name: string): TraceContext | undefined {
   const parents = readTexts(source, name);
+  if (!parents.length) return undefined;
   let fault: string | undefined;
-  const given = parents.findLast((text) => {
-    if (text === undefined) return false;
-    const isValid = isTraceparent(unquote(text));
-    if (!isValid) fault ??= traceparentFault(unquote(text));
-    return isValid;
-  });
+  let context: TraceContext | undefined;
+  let given: string | undefined;
+  for (let index = parents.length - 1; index >= 0 && !context; index--) {
+    if ((given = parents[index]) === undefined) continue;
+    context = TraceContext.parse(unquote(given));
+    if (!context) fault ??= traceparentFault(unquote(given));
+  }
   if (fault) report(source.settings, 'invalid', name, fault);
-  if (!given) return undefined;
 
-  const parent = unquote(given);
-  const twin = twinOf(name);
-  const state = twin && readList(source, twin, parents.length > 1, parent !== given);
-  const context = TraceContext.parse(parent, state);
-  const list = state && (context?.traceState.serialize(Infinity) || tidy(state));
-  if (twin && typeof list === 'object') report(source.settings, 'invalid', twin, list.fault);
+  const twin = context && twinOf(name);
+  const state = twin && readList(source, twin, parents.length > 1, given?.[0] === '"');
+  if (!context || !state) return context;
+  context = TraceContext.parse(context.traceparent, state);
+  const list = context?.traceState.serialize(Infinity) || tidy(state);
+  if (typeof list !== 'string') report(source.settings, 'invalid', twin, list.fault);
   return context;
 }
 

@@ -5,6 +5,7 @@ import { type Choice, fit } from './fit.js';
 import { modeFor, type Settings } from './options.js';
 import { readPair } from './read.js';
 import { shared } from './shared.js';
+import type { TraceContext } from './trace-context.js';
 import type { Receipt, Sending } from './tracer.js';
 
 /**
@@ -24,14 +25,15 @@ export function createSender<M, H, R extends Route>(
   client: Client<M, H, R>,
   settings: Settings<M>,
 ): Sender<M, R> {
-  let isDelivering = false;
+  /** Set during a call of the client. A handler that it calls at once has another context. */
+  let delivering: { context: TraceContext | undefined } | undefined;
 
   function choose(message: M, headers: H, route: R, sending: Sending | undefined): Choice {
     const mode = modeFor(settings, message);
     const active = current();
     const found = readPair({ headers, getter: client.getter, settings }, 'traceparent');
-    const inHand = [active?.traceId, sending?.linkedTraceId];
-    const kept = found && keeps(inHand.includes(found.traceId), mode, settings) ? found : undefined;
+    const isInHand = found && [active?.traceId, sending?.linkedTraceId].includes(found.traceId);
+    const kept = found && keeps(Boolean(isInHand), mode, settings) ? found : undefined;
     const chosen = kept ? undefined : nextContext(active, mode, settings);
     const traced = sending?.add(() => client.describe?.(message, route) ?? route, chosen, kept);
     const context = traced ? traced.context : chosen;
@@ -40,18 +42,21 @@ export function createSender<M, H, R extends Route>(
   }
 
   const many: Sender<M, R>['many'] = (batches, deliver) => {
-    if (isDelivering) return deliver(batches.map(({ messages }) => messages));
+    const outer = delivering;
+    const active = current();
+    if (outer && outer.context === active) return deliver(batches.map(({ messages }) => messages));
+
     const sending = shared.tracer?.startSend(client.system);
     const traced = batches.map(({ messages, route }) =>
       fit(client, settings, messages, route, (message, headers) =>
         choose(message, headers, route, sending),
       ),
     );
-    isDelivering = true;
+    delivering = { context: active };
     try {
       return sending ? sending.deliver((receipt) => deliver(traced, receipt)) : deliver(traced);
     } finally {
-      isDelivering = false;
+      delivering = outer;
     }
   };
 

@@ -18,10 +18,17 @@ export class TraceContext {
   readonly #traceparent: string;
   readonly #baggage: Baggage;
 
-  private constructor(traceparent: string, traceState: TraceState, baggage: Baggage) {
-    this.traceId = traceparent.slice(3, 35);
-    this.spanId = traceparent.slice(36, 52);
-    this.traceFlags = flagsOf(traceparent);
+  private constructor(
+    traceparent: string,
+    traceState: TraceState,
+    baggage: Baggage,
+    traceFlags = flagsOf(traceparent),
+    traceId = traceparent.slice(3, 35),
+    spanId = traceparent.slice(36, 52),
+  ) {
+    this.traceId = traceId;
+    this.spanId = spanId;
+    this.traceFlags = traceFlags;
     this.traceState = traceState;
     this.#traceparent = traceparent;
     this.#baggage = baggage;
@@ -30,8 +37,9 @@ export class TraceContext {
 
   /** Starts a trace, sampled unless told otherwise. */
   static create(options?: { sampled?: boolean }): TraceContext {
-    const started = new TraceContext(newTraceparent(), NO_TRACE_STATE, NO_BAGGAGE);
-    const { sampled = true } = options ?? {};
+    const flags = FLAG_SAMPLED | FLAG_RANDOM;
+    const started = new TraceContext(newTraceparent(), NO_TRACE_STATE, NO_BAGGAGE, flags);
+    const sampled = options?.sampled ?? true;
     return sampled === true ? started : started.child({ sampled });
   }
 
@@ -64,12 +72,14 @@ export class TraceContext {
 
   /** A new span id in this trace. The standard allows `changes` only together with a new id. */
   child(changes?: { sampled?: boolean; traceState?: TraceState }): TraceContext {
-    const { sampled = this.sampled, traceState = this.traceState } = changes ?? {};
+    const sampled = changes?.sampled ?? this.sampled;
+    const traceState = changes?.traceState ?? this.traceState;
     expect(typeof sampled === 'boolean', 'sampled', 'a boolean');
     expectInstance(traceState, 'traceState', 'TraceState');
     const flags = (this.traceFlags & FLAG_RANDOM) | (sampled ? FLAG_SAMPLED : 0);
-    const traceparent = `00-${this.traceId}-${newSpanId()}-0${flags}`;
-    return new TraceContext(traceparent, traceState, this.#baggage);
+    const spanId = newSpanId();
+    const traceparent = `00-${this.traceId}-${spanId}-0${flags}`;
+    return new TraceContext(traceparent, traceState, this.#baggage, flags, this.traceId, spanId);
   }
 
   /** The same position with other baggage. */

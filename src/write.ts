@@ -12,7 +12,7 @@ export interface Target<H> {
   readonly context: TraceContext;
   readonly headers: H;
   readonly setter: Setter<H>;
-  /** The caps on the message, its own first. */
+  /** The caps that the message is near, its own first. */
   readonly budgets: Budget[];
   /** Offers the context to a place outside the headers, and gives its name if it went there. */
   readonly elsewhere?: (hasRoom: boolean) => string | undefined;
@@ -30,20 +30,18 @@ export function clear<H>(setter: Setter<H>, headers: H, baggageToo: boolean): vo
 
 /** Goes field by field, so that in a batch every traceparent is placed before any tracestate. */
 export function write<H>(targets: readonly Target<H>[], settings: Settings): void {
-  for (const target of targets) announce(target);
   for (const target of targets) writeTraceparent(target, settings);
   for (const target of targets) writeTracestate(target, settings);
   if (settings.baggage) for (const target of targets) writeBaggage(target, settings);
 }
 
-/** A budget that knows what is coming can tell whether a quick measure will do. */
-function announce<H>({ context, setter, budgets }: Target<H>): void {
-  if (!budgets.length) return;
-  const wanted =
+/** What all of a context would take. */
+export function bytesWanted<H>(context: TraceContext, setter: Setter<H>): number {
+  return (
     costOf(setter, 'traceparent', context.traceparent) +
     costOf(setter, 'tracestate', context.traceState.serialize(Infinity)) +
-    costOf(setter, 'baggage', context.baggage.serialize());
-  for (const budget of budgets) budget.wanted += wanted;
+    (context.baggage.size && costOf(setter, 'baggage', context.baggage.serialize()))
+  );
 }
 
 function writeTraceparent<H>(target: Target<H>, settings: Settings): void {

@@ -2,6 +2,7 @@
 // one-key objects (node-rdkafka, Lambda) and a Map whose keys may be Buffers (Platformatic).
 import { defaultGetter, defaultSetter, findEntry } from '../../src/carrier.js';
 import type { Getter, Setter } from '../../src/index.js';
+import { plainGetters } from '../../src/plain.js';
 import { prefixed } from './varint.js';
 
 type Entry = [name: unknown, value: unknown];
@@ -36,6 +37,8 @@ export const getter: Getter<object> = {
   get: (headers, name) =>
     Array.isArray(headers) ? findEntry(entriesOf(headers), name) : defaultGetter.get(headers, name),
 };
+
+plainGetters.add(getter);
 
 /** Writes Kafka record headers, for the core's `inject`. It cannot see the batch's cap. */
 export const setter: Setter<object> = {

@@ -1,6 +1,7 @@
-/** Zigzag varints hold 6 bits of a length in their first byte, and 7 in each further one. */
+/** A zigzag varint holds the value's bits and one for its sign, 7 to a byte. */
 export function varintBytes(value: number): number {
-  return value < 64 ? 1 : 1 + varintBytes(Math.floor(value / 128));
+  const bits = 33 - Math.clz32(value);
+  return ((bits + 6) / 7) | 0;
 }
 
 /** Bytes after their length. A null's length, -1, takes one byte, as 0 does. */

@@ -18,20 +18,33 @@ const DEFAULT_MAX_PAYLOAD = 1_048_576;
 const MAX_HEADER_BYTES = 65_535;
 /** `NATS/1.0` and two line ends. */
 const HEADER_OVERHEAD = 12;
+/** A colon, a space and a line end. */
+const LINE_OVERHEAD = 4;
+
+/** The key that a name has among the headers. The client's own search makes several arrays. */
+function spellingOf(name: string, headers: MsgHdrs): string | undefined {
+  const keys = headers.keys();
+  return keys.includes(name) ? name : keys.find((key) => key.toLowerCase() === name);
+}
 
 /** Reads NATS headers, for the core's `extract`. */
 export const getter: Getter<MsgHdrs> = {
   get(headers, name) {
-    const values = headers.values(name, headers.has(name) ? Match.Exact : Match.IgnoreCase);
-    return values.length > 1 ? values : values[0];
+    const key = spellingOf(name, headers);
+    return key && headers.values(key);
   },
 };
 
 /** Writes NATS headers, for the core's `inject`. It cannot see the payload. */
 export const setter: Setter<MsgHdrs> = {
-  set: (headers, name, value) => headers.set(name, value, Match.IgnoreCase),
-  delete: (headers, name) => headers.delete(name, Match.IgnoreCase),
-  cost: (name, value) => `${name}: ${value}\r\n`.length,
+  set(headers, name, value) {
+    setter.delete(headers, name);
+    headers.append(name, value);
+  },
+  delete(headers, name) {
+    if (spellingOf(name, headers)) headers.delete(name, Match.IgnoreCase);
+  },
+  cost: (name, value) => LINE_OVERHEAD + name.length + value.length,
 };
 
 export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
@@ -51,7 +64,7 @@ export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
   room({ data, headers }, { route, maxBytes, exact, bytesOf }) {
     let used = HEADER_OVERHEAD + (headers?.code ? 1 + bytesOf(headers.status) : 0);
     for (const [name, values] of headers ?? []) {
-      for (const value of values) used += 4 + bytesOf(name) + bytesOf(value);
+      for (const value of values) used += LINE_OVERHEAD + bytesOf(name) + bytesOf(value);
     }
     const known = route?.maxPayload;
     const cap = Math.min(maxBytes ?? known ?? DEFAULT_MAX_PAYLOAD, known ?? Infinity);

@@ -120,6 +120,13 @@ test('a maxMessageBytes function is asked once a send, with the destination', ()
   expect(maxMessageBytes.mock.calls).toEqual([['q']]);
 });
 
+test('a client that calls its handler in the middle of a send still traces what that sends', () => {
+  let send;
+  adapter.wrapClient({}, {}, (sender) => (send = (deliver) => sender.one({}, {}, deliver)));
+  const relay = adapter.wrapHandler(() => send(({ headers }) => headers));
+  expect(run(contextOf(), () => send(relay))).toEqual({ traceparent: TRACEPARENT });
+});
+
 describe('a handler that is wrapped twice', () => {
   const message = { headers: { traceparent: TRACEPARENT, tracestate: '!' } };
 

@@ -210,6 +210,12 @@ test('a message without headers has no context, and gives no event', () => {
   expect([...contexts.filter(Boolean), ...events]).toEqual([]);
 });
 
+test("a getter made from an adapter's is the one that is asked", () => {
+  const getter = { ...kafkajs.getter, get: (headers, name) => headers.inner[name] };
+  const headers = { traceparent: OTHER_TRACEPARENT, inner: { traceparent: TRACEPARENT } };
+  expect(core.extract(headers, { getter }).traceparent).toBe(TRACEPARENT);
+});
+
 test('a getter that matches one spelling still finds an alias', () => {
   const getter = { get: (headers, name) => headers[name] };
   expect(core.extract({ 'Diagnostic-Id': TRACEPARENT }, { getter }).traceparent).toBe(TRACEPARENT);
