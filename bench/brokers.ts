@@ -7,7 +7,7 @@ import { INSTRUMENTATIONS } from './support/peers.js';
 import { median, publish, rounded } from './support/report.js';
 
 const WARM_UP_ROUNDS = 4;
-const ROUNDS = 21;
+const ROUNDS = 41;
 const WAYS = ['bare', 'floor', 'ours', 'ours with spans', 'OpenTelemetry'];
 const ADAPTERS = process.argv[2] ? process.argv.slice(2) : ['amqplib', 'kafkajs', 'sqs', 'nats'];
 

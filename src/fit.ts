@@ -29,7 +29,8 @@ export function fit<M, H, R extends Route>(
   /** Far from a cap there is nothing to budget, and the exact count is never made. */
   function budgetsFor<S>(subject: S, room: Measure<S, R> | undefined, wanted: number): Budget[] {
     if (!room || isAmple(room(subject, quick), wanted)) return [];
-    return [new Budget(room(subject, { ...quick, exact: true, bytesOf: exactBytes }))];
+    const exact = room(subject, { ...quick, exact: true, bytesOf: exactBytes });
+    return isAmple(exact, wanted) ? [] : [new Budget(exact)];
   }
 
   try {

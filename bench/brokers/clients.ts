@@ -9,6 +9,7 @@ import { wrapChannel } from 'trace-carrier/amqplib';
 import { wrapConsumer, wrapProducer } from 'trace-carrier/kafkajs';
 import { wrapConnection } from 'trace-carrier/nats';
 import { wrapClient, wrapHandler } from 'trace-carrier/sqs';
+import { address, createTopic } from '../../examples/support/brokers.js';
 import type { Way } from './ways.js';
 
 export interface Pipe {
@@ -22,7 +23,6 @@ const require = createRequire(import.meta.url);
 const name = `bench-${randomUUID()}`;
 const text = 'x'.repeat(256);
 const body = Buffer.from(text);
-const address = (variable: string): string => process.env[variable] ?? '';
 
 const amqplib: Open = async ({ wraps, header, inTrace }, handled) => {
   const connection = await (require('amqplib') as typeof Amqplib).connect(address('AMQP_URL'), {
@@ -49,7 +49,7 @@ const kafkajs: Open = async ({ wraps, header, inTrace }, handled) => {
   const [admin, producer] = [kafka.admin(), kafka.producer()];
   const consumer = kafka.consumer({ groupId: name, maxWaitTimeInMs: 1000 });
   await Promise.all([admin, producer, consumer].map((client) => client.connect()));
-  await admin.createTopics({ topics: [{ topic: name }], waitForLeaders: false });
+  await createTopic(admin, name);
   if (wraps) wrapProducer(producer);
   if (wraps) wrapConsumer(consumer);
   await consumer.subscribe({ topic: name, fromBeginning: true });

@@ -1,7 +1,7 @@
 import { do_not_optimize, measure } from 'mitata';
 import { median } from './report.js';
 
-const ROUNDS = 5;
+const ROUNDS = 31;
 
 /**
  * Nanoseconds for one call of each function: the median of rounds in which they take turns. Within
@@ -14,7 +14,10 @@ export async function timeInTurns<Name extends string>(
   const times = entries.map((): number[] => []);
   for (let round = 0; round < ROUNDS; round++) {
     for (const [index, [, work]] of entries.entries()) {
-      const { avg } = await measure(() => do_not_optimize(work()), { min_cpu_time: 200e6 });
+      const { avg } = await measure(() => do_not_optimize(work()), {
+        min_cpu_time: 40e6,
+        gc: false,
+      });
       times[index]?.push(avg);
     }
   }

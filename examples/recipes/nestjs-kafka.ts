@@ -3,7 +3,7 @@ import { ClientKafka, KafkaContext, ServerKafka } from '@nestjs/microservices';
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
 import { withMessage, wrapProducer } from 'trace-carrier/kafkajs';
 import { GET_PRICE, ORDER_PLACED, runApp } from './support/nest-app.js';
-import { address, uniqueName } from './support/stage.js';
+import { address, createTopic, uniqueName } from './support/stage.js';
 
 // Sending. In ClientsModule.register, name this class as `customClass`.
 class TracedClient extends ClientKafka {
@@ -32,7 +32,7 @@ client.subscribeToResponseOf(GET_PRICE);
 const topics = [ORDER_PLACED, GET_PRICE, `${GET_PRICE}.reply`];
 const admin = new Kafka(options.client).admin();
 await admin.connect();
-await admin.createTopics({ topics: topics.map((topic) => ({ topic })), waitForLeaders: false });
+for (const topic of topics) await createTopic(admin, topic);
 await runApp(server, client);
 await admin.deleteTopics({ topics });
 await admin.disconnect();

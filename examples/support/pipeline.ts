@@ -2,12 +2,12 @@
 // no handler says a word about tracing.
 import { CreateQueueCommand, DeleteQueueCommand, SendMessageCommand } from '@aws-sdk/client-sqs';
 import { connect } from 'amqplib';
-import { type Admin, Kafka, logLevel, Partitioners } from 'kafkajs';
+import { Kafka, logLevel, Partitioners } from 'kafkajs';
 import { randomBytes } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { wrapChannel } from 'trace-carrier/amqplib';
 import { wrapConsumer, wrapProducer } from 'trace-carrier/kafkajs';
 import { wrapClient, wrapHandler } from 'trace-carrier/sqs';
+import { address, createTopic } from './brokers.js';
 import { localSqs, nextMessage } from './sqs.js';
 
 export type Broker = 'RabbitMQ' | 'Kafka' | 'SQS';
@@ -75,23 +75,4 @@ export async function relayOrder(
     await sqs.send(new DeleteQueueCommand({ QueueUrl }));
     sqs.destroy();
   }
-}
-
-/** For a moment a broker may deny a new topic, and kafkajs's own wait gives up on that. */
-async function createTopic(admin: Admin, topic: string): Promise<void> {
-  await admin.createTopics({ topics: [{ topic }], waitForLeaders: false });
-  for (let tries = 300; ; await sleep(100)) {
-    try {
-      await admin.fetchTopicOffsets(topic);
-      return;
-    } catch (error) {
-      if (--tries === 0) throw error;
-    }
-  }
-}
-
-function address(name: string): string {
-  const value = process.env[name];
-  if (!value) throw new Error(`${name} is not set: run this through "npm run brokers --"`);
-  return value;
 }

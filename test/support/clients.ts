@@ -2,12 +2,12 @@
 import { SQSClient } from '@aws-sdk/client-sqs';
 import { Kafka, logLevel } from 'kafkajs';
 import { randomUUID } from 'node:crypto';
+import {
+  address as brokerAddress,
+  createTopic as createOn,
+} from '../../examples/support/brokers.js';
 
-export function brokerAddress(name: 'AMQP_URL' | 'KAFKA_BROKERS' | 'SQS_ENDPOINT' | 'NATS_URL') {
-  const address = process.env[name];
-  if (!address) throw new Error(`${name} is not set: run this through "npm run brokers --"`);
-  return address;
-}
+export { brokerAddress };
 
 /** A name for a queue, topic, group or subject that no other test has. */
 export const uniqueName = (prefix = 'test') => `${prefix}-${randomUUID().slice(0, 13)}`;
@@ -32,11 +32,7 @@ export async function createTopic(kafka: Kafka, config = {}) {
   const admin = kafka.admin();
   await admin.connect();
   try {
-    await admin.createTopics({
-      topics: [{ topic, numPartitions: 1, ...config }],
-      waitForLeaders: false,
-    });
-    await eventually(() => admin.fetchTopicOffsets(topic).catch(() => undefined));
+    await createOn(admin, topic, config);
   } finally {
     await admin.disconnect();
   }

@@ -3,11 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { Baggage, current, run, TraceContext, TraceState } from 'trace-carrier';
 
-export function address(name: 'AMQP_URL' | 'KAFKA_BROKERS' | 'SQS_ENDPOINT'): string {
-  const value = process.env[name];
-  if (value) return value;
-  throw new Error(`Start this with "npm run brokers -- tsx <file>", or set ${name}`);
-}
+export { address, createTopic } from '../../support/brokers.js';
 
 export function uniqueName(): string {
   return `recipe-${randomUUID()}`;
