@@ -11,10 +11,14 @@ export function envelopeAttributes(
   report: (event: TraceEvent) => void,
 ): object | undefined {
   if (typeof body !== 'string' || !NOTIFICATION.test(body.slice(0, HEAD_LENGTH))) return undefined;
+  let reason = "the SNS envelope's attributes are not an object";
   try {
-    return (JSON.parse(body) as { MessageAttributes?: object }).MessageAttributes;
+    const attributes =
+      (JSON.parse(body) as { MessageAttributes?: unknown }).MessageAttributes ?? {};
+    if (typeof attributes === 'object' && !Array.isArray(attributes)) return attributes;
   } catch {
-    report({ type: 'invalid', field: 'body', reason: 'the SNS envelope is not valid JSON' });
-    return undefined;
+    reason = 'the SNS envelope is not valid JSON';
   }
+  report({ type: 'invalid', field: 'body', reason });
+  return undefined;
 }

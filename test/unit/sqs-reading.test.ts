@@ -61,6 +61,8 @@ test.each([';Sampled=0', ';Sampled=?', ';Sampled=1=1', ''])(
 
 test.each([
   ['a broken envelope', { Body: '{"Type":"Notification", secret' }, 'body'],
+  ['an envelope with text for attributes', envelope('secret'), 'body'],
+  ['an envelope with a list for attributes', envelope(['secret']), 'body'],
   ['X-Ray without a parent', xray(ROOT), 'AWSTraceHeader'],
   ['X-Ray with a zero parent', xray(`${ROOT};Parent=${'0'.repeat(16)}`), 'AWSTraceHeader'],
   ['X-Ray with more after the parent', xray(`${ROOT};Parent=${SPAN_ID}=1`), 'AWSTraceHeader'],
