@@ -10,7 +10,7 @@ export const TRACE_HEADER = 'AWSTraceHeader';
 export function fromXRay(header: unknown): string | undefined {
   if (typeof header !== 'string' || header.length > MAX_VALUE_BYTES) return undefined;
   const field = (pattern: string): string | undefined =>
-    new RegExp(`(?:^|;) *${pattern} *(?:;|$)`).exec(header)?.slice(1).join('');
+    new RegExp(`(?:^|;)\\s*${pattern}\\s*(?:;|$)`).exec(header)?.slice(1).join('');
   const ids = `${field('Root=1-(.{8})-(.{24})')}-${field('Parent=(.{16})')}`;
   const traceparent = `00-${ids}-0${field('Sampled=(1)') ?? 0}`;
   return isTraceparent(traceparent) ? traceparent : undefined;

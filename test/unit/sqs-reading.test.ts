@@ -37,6 +37,7 @@ test.each([
   ['attributes before the envelope', { ...enveloped(OTHER_TRACEPARENT), ...attribute }],
   ['attributes before X-Ray', { ...OTHER_XRAY, ...attribute }],
   ['the envelope before X-Ray', { ...OTHER_XRAY, ...enveloped(TRACEPARENT) }],
+  ['X-Ray with white space', xray(`${ROOT}\f;\tParent=${SPAN_ID};Sampled=1\r\n`)],
   ['X-Ray', xray(`${ROOT};Parent=${SPAN_ID};Sampled=1`)],
   [
     'X-Ray in any order, with more fields',
