@@ -28,9 +28,14 @@ export function createSender<M, H, R extends Route>(
   /** Set during a call of the client. A handler that it calls at once has another context. */
   let delivering: { context: TraceContext | undefined } | undefined;
 
-  function choose(message: M, headers: H, route: R, sending: Sending | undefined): Choice {
+  function choose(
+    message: M,
+    headers: H,
+    route: R,
+    active: TraceContext | undefined,
+    sending: Sending | undefined,
+  ): Choice {
     const mode = modeFor(settings, message);
-    const active = current();
     const found = readPair({ headers, getter: client.getter, settings }, 'traceparent');
     const isInHand = found && [active?.traceId, sending?.linkedTraceId].includes(found.traceId);
     const kept = found && keeps(Boolean(isInHand), mode, settings) ? found : undefined;
@@ -49,7 +54,7 @@ export function createSender<M, H, R extends Route>(
     const sending = shared.tracer?.startSend(client.system);
     const traced = batches.map(({ messages, route }) =>
       fit(client, settings, messages, route, (message, headers) =>
-        choose(message, headers, route, sending),
+        choose(message, headers, route, active, sending),
       ),
     );
     delivering = { context: active };

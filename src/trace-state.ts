@@ -73,8 +73,10 @@ export class TraceState {
     expectByteLimit(maxBytes);
     const parts: string[] = [];
     for (const member of this.#members()) {
-      const fits = (parts.at(-1)?.length ?? maxBytes) + 1 + member.length <= maxBytes;
-      parts.push(fits && parts.length ? [parts.pop(), member].join() : member);
+      const last = parts.at(-1);
+      if (last && last.length + 1 + member.length <= maxBytes)
+        parts[parts.length - 1] = `${last},${member}`;
+      else parts.push(member);
     }
     return parts;
   }

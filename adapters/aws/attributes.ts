@@ -52,7 +52,7 @@ export const setter: Setter<object> = {
   delete: (attributes, name) => defaultSetter.delete(attributes, name),
   cost: (name, value) => name.length + TYPE.length + value.length,
   room: (attributes) => ({
-    fields: MAX_ATTRIBUTES - presentIn(attributes).length,
+    fields: freeSlots(attributes),
     cap: `the limit of ${MAX_ATTRIBUTES} attributes`,
   }),
 };
@@ -60,6 +60,10 @@ export const setter: Setter<object> = {
 /** The SDK leaves out an attribute that is `undefined` or `null`. */
 function presentIn(attributes: object | undefined): [string, Attribute][] {
   return Object.entries<Attribute>({ ...attributes }).filter(([, attribute]) => attribute);
+}
+
+function freeSlots(attributes: object | undefined): number {
+  return MAX_ATTRIBUTES - presentIn(attributes).length;
 }
 
 interface Service<M> {
@@ -97,7 +101,7 @@ export function sendingTo<M extends { MessageAttributes?: object }>(
       const cap = gauge.maxBytes ?? service.maxBytes;
       return {
         bytes: cap - sizeOf(message, gauge),
-        fields: MAX_ATTRIBUTES - presentIn(message.MessageAttributes).length,
+        fields: freeSlots(message.MessageAttributes),
         cap: `the ${service.name} message of ${cap} bytes and ${MAX_ATTRIBUTES} attributes`,
       };
     },

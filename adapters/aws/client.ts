@@ -44,7 +44,7 @@ export function sendOne<M extends object>(
 ): Promise<unknown> {
   return sender.one(input, { destination }, async (copy, receipt) => {
     const result = await next(copy);
-    succeeded(receipt, 0, result.output.MessageId, result.output);
+    if (receipt) succeeded(receipt, 0, result.output.MessageId, result.output);
     return result;
   });
 }
@@ -59,10 +59,12 @@ export function sendEntries<M extends { Id?: string }>(
   if (!Array.isArray(entries)) return next(entries);
   return sender.many([{ messages: entries, route: { destination } }], async ([copies], receipt) => {
     const result = await next(copies);
+    if (!receipt) return result;
+
     const { output } = result;
     const indexOf = (id?: string): number => entries.findIndex(({ Id }) => Id === id);
     for (const { Id, Code } of output.Failed ?? []) {
-      receipt?.settle(indexOf(Id), { error: { name: Code } });
+      receipt.settle(indexOf(Id), { error: { name: Code } });
     }
     for (const { Id, MessageId } of output.Successful ?? []) {
       succeeded(receipt, indexOf(Id), MessageId, output);
@@ -72,12 +74,12 @@ export function sendEntries<M extends { Id?: string }>(
 }
 
 function succeeded(
-  receipt: Receipt | undefined,
+  receipt: Receipt,
   index: number,
   messageId: string | undefined,
   output: Output,
 ): void {
-  receipt?.settle(index, {
+  receipt.settle(index, {
     attributes: {
       'messaging.message.id': messageId,
       'aws.request_id': output.$metadata?.requestId,

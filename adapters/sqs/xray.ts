@@ -6,13 +6,16 @@ import { isTraceparent } from '../../src/traceparent.js';
 
 export const TRACE_HEADER = 'AWSTraceHeader';
 
+const wholeField = (pattern: string): RegExp => new RegExp(`(?:^|;)\\s*${pattern}\\s*(?:;|$)`);
+const ROOT = wholeField('Root=1-(.{8})-(.{24})');
+const PARENT = wholeField('Parent=(.{16})');
+const SAMPLED = wholeField('Sampled=(1)');
+
 /** The traceparent that the header stands for, if it has a valid root and parent. */
 export function fromXRay(header: unknown): string | undefined {
   if (typeof header !== 'string' || header.length > MAX_VALUE_BYTES) return undefined;
-  const field = (pattern: string): string | undefined =>
-    new RegExp(`(?:^|;)\\s*${pattern}\\s*(?:;|$)`).exec(header)?.slice(1).join('');
-  const ids = `${field('Root=1-(.{8})-(.{24})')}-${field('Parent=(.{16})')}`;
-  const traceparent = `00-${ids}-0${field('Sampled=(1)') ?? 0}`;
+  const read = (field: RegExp): string | undefined => field.exec(header)?.slice(1).join('');
+  const traceparent = `00-${read(ROOT)}-${read(PARENT)}-0${read(SAMPLED) ?? 0}`;
   return isTraceparent(traceparent) ? traceparent : undefined;
 }
 
