@@ -14,6 +14,8 @@ const project = (name) => ({
 });
 
 export default {
-  projects: ['unit', 'integration', 'package', 'faults', 'interop', 'kafka-clients'].map(project),
+  projects: ['unit', 'integration', 'package', 'compat', 'faults', 'interop', 'kafka-clients'].map(
+    project,
+  ),
   testTimeout: 60_000,
 };
