@@ -7,6 +7,7 @@ const project = (name) => ({
   transform: { '\\.ts$': ['ts-jest', { useESM: true, diagnostics: { ignoreCodes: [151002] } }] },
   moduleNameMapper: {
     '^trace-carrier$': '<rootDir>/src/index.ts',
+    '^trace-carrier/kit$': '<rootDir>/src/kit.ts',
     '^trace-carrier/(.*)$': '<rootDir>/adapters/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.ts', '$1.js'],
   },

@@ -19,6 +19,11 @@ const names = [
 ];
 const reportOf = (name: string): string => `${name}.api.md`;
 
+function declarationOf(name: string): string {
+  if (name === 'core') return 'src/index.d.ts';
+  return name === 'kit' ? 'src/kit.d.ts' : `adapters/${name}/index.d.ts`;
+}
+
 /** The adapters get the core as a package, so that their reports import it and do not repeat it. */
 function emitDeclarations(folder: string): void {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -44,11 +49,7 @@ function configure(folder: string, name: string): ExtractorConfig {
     packageJsonFullPath: resolve('package.json'),
     configObject: {
       projectFolder: folder,
-      mainEntryPointFilePath: join(
-        folder,
-        name === 'core' ? 'src' : `adapters/${name}`,
-        'index.d.ts',
-      ),
+      mainEntryPointFilePath: join(folder, declarationOf(name)),
       compiler: { overrideTsconfig: { compilerOptions, files: ['src/index.d.ts'] } },
       newlineKind: 'lf',
       apiReport: {

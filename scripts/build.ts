@@ -2,15 +2,16 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, resolve } from 'node:path';
+import { resolve, sep } from 'node:path';
 import { type Plugin, rollup } from 'rollup';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { exports: object };
 const adapters = Object.keys(manifest.exports).flatMap(
-  (path) => /^\.\/(\w+)$/.exec(path)?.[1] ?? [],
+  (path) => /^\.\/(?!kit$)(\w+)$/.exec(path)?.[1] ?? [],
 );
 const sources: [entry: string, path: string][] = [
   ['index', 'src/index.js'],
+  ['kit', 'src/kit.js'],
   ...adapters.map((name): [string, string] => [name, `adapters/${name}/index.js`]),
 ];
 
@@ -33,14 +34,16 @@ try {
   // Node takes about a millisecond for each file that it loads. So all of src/ becomes one file,
   // and each entry point one more, with its own copy of what it shares with other adapters.
   const src = resolve(compiled, 'src');
-  const modules = readdirSync(src).map((file) => `export * from './src/${file}';`);
+  const modules = readdirSync(src, { recursive: true, encoding: 'utf8' })
+    .filter((file) => file.endsWith('.js'))
+    .map((file) => `export * from './src/${file}';`);
   writeFileSync(`${compiled}/core.js`, modules.join('\n'));
   await bundle('core', `${compiled}/core.js`);
 
   const fromCore: Plugin = {
     name: 'from-core',
     resolveId: (id, importer) =>
-      importer && dirname(resolve(importer, '..', id)) === src
+      importer && id.startsWith('.') && resolve(importer, '..', id).startsWith(src + sep)
         ? { id: './core.js', external: 'absolute' }
         : null,
   };

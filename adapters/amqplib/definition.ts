@@ -1,8 +1,8 @@
 import type { MessageFields, Options as Amqp } from 'amqplib';
-import { defaultGetter, defaultSetter } from '../../src/carrier.js';
-import { exactBytes } from '../../src/fit.js';
+import { defaultGetter, defaultSetter } from '../../src/carrier/carrier.js';
+import { exactBytes } from '../../src/messaging/fit.js';
 import type { AdapterDefinition, Getter, Room, Route, Setter } from '../../src/index.js';
-import { copyOf, flatten } from '../copy.js';
+import { copyOf, flatten } from '../../src/messaging/copy.js';
 import { fieldCost, propertyBytes, tableBytes } from './size.js';
 
 /** A consumed message. A publish is given the same shape, with its options as `properties`. */

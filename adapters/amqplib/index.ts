@@ -1,5 +1,5 @@
 import type { ConsumeMessage, Options as Amqp } from 'amqplib';
-import { expectFunction } from '../../src/expect.js';
+import { expectFunction } from '../../src/values/expect.js';
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
 import { type AmqpMessage, definition } from './definition.js';
 

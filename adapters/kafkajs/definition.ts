@@ -1,5 +1,5 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { copyOf } from '../copy.js';
+import { copyOf } from '../../src/messaging/copy.js';
 import { copyHeaders, getter, setter } from './headers.js';
 import { batchRoom } from './size.js';
 import type { KafkaMessage, KafkaRoute } from './types.js';

@@ -1,8 +1,8 @@
 // The header shapes of the Kafka clients: an object (kafkajs, Confluent's KafkaJS API), a list of
 // one-key objects (node-rdkafka, Lambda) and a Map whose keys may be Buffers (Platformatic).
-import { defaultGetter, defaultSetter, findEntry } from '../../src/carrier.js';
+import { defaultGetter, defaultSetter, findEntry } from '../../src/carrier/carrier.js';
 import type { Getter, Setter } from '../../src/index.js';
-import { plainGetters } from '../../src/plain.js';
+import { plainGetters } from '../../src/carrier/plain.js';
 import { prefixed } from './varint.js';
 
 type Entry = [name: unknown, value: unknown];

@@ -1,6 +1,6 @@
-import { expectFunction } from '../../src/expect.js';
+import { expectFunction } from '../../src/values/expect.js';
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
-import { copyOf } from '../copy.js';
+import { copyOf } from '../../src/messaging/copy.js';
 import { definition } from './definition.js';
 import type { EachBatch, EachMessage, KafkaMessage } from './types.js';
 

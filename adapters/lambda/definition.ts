@@ -1,7 +1,7 @@
 // Each kind of record is read by the adapter of its source.
 import type { AdapterDefinition } from '../../src/index.js';
 import { type AmqpMessage, definition as amqp } from '../amqplib/definition.js';
-import { defaultGetter } from '../../src/carrier.js';
+import { defaultGetter } from '../../src/carrier/carrier.js';
 import { definition as kafka } from '../kafkajs/definition.js';
 import { definition as sns } from '../sns/definition.js';
 import { definition as sqs } from '../sqs/definition.js';

@@ -1,4 +1,4 @@
-import { expect } from '../../src/expect.js';
+import { expect } from '../../src/values/expect.js';
 
 /** A record of an Amazon MQ for RabbitMQ event, for which `@types/aws-lambda` has no type. */
 export interface RabbitMqRecord {

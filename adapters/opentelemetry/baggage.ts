@@ -1,7 +1,7 @@
 // OpenTelemetry's baggage, seen as a Baggage and the other way round.
 import * as otel from '@opentelemetry/api';
-import { encodeValue, isKey, parseMembers, valueOf } from '../../src/baggage-grammar.js';
-import { report } from '../../src/events.js';
+import { encodeValue, isKey, parseMembers, valueOf } from '../../src/values/baggage-grammar.js';
+import { report } from '../../src/runtime/events.js';
 import { Baggage } from '../../src/index.js';
 
 /** Most baggage only passes through a service, so it is decoded when somebody first looks. */

@@ -1,7 +1,7 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { sendingTo } from '../aws/attributes.js';
-import { nameIn } from '../aws/client.js';
-import { flatten } from '../copy.js';
+import { sendingTo } from '../aws/headers.js';
+import { nameIn } from '../aws/wrap.js';
+import { flatten } from '../../src/messaging/copy.js';
 
 /** A Publish input or batch entry, a notification as SNS delivers it, or a Lambda record. */
 export interface SnsMessage {

@@ -1,7 +1,7 @@
 import type { MessageAttributeValue, PublishBatchCommandInput } from '@aws-sdk/client-sns';
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
-import { intercept, type Next, sendEntries, sendOne } from '../aws/client.js';
-import { copyOf } from '../copy.js';
+import { intercept, type Next, sendEntries, sendOne } from '../aws/wrap.js';
+import { copyOf } from '../../src/messaging/copy.js';
 import { definition, type SnsMessage } from './definition.js';
 
 export type { SnsMessage } from './definition.js';

@@ -1,7 +1,7 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { sendingTo, stringAttribute } from '../aws/attributes.js';
-import { nameIn } from '../aws/client.js';
-import { envelopeAttributes } from '../aws/envelope.js';
+import { sendingTo, stringAttribute } from '../aws/headers.js';
+import { nameIn } from '../aws/wrap.js';
+import { envelopeAttributes } from './headers.js';
 import { fromXRay, toXRay, TRACE_HEADER } from './xray.js';
 
 /** A SendMessage input or batch entry, a received message, or a Lambda record. */

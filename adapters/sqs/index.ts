@@ -6,12 +6,12 @@ import type {
   SendMessageCommandInput,
 } from '@aws-sdk/client-sqs';
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
-import { intercept, type Next, sendEntries, sendOne } from '../aws/client.js';
-import { copyOf } from '../copy.js';
+import { intercept, type Next, sendEntries, sendOne } from '../aws/wrap.js';
+import { copyOf } from '../../src/messaging/copy.js';
 import { definition, queueUrls, type SqsMessage } from './definition.js';
-import { askingForTrace } from './receive.js';
+import { askingForTrace } from './wrap.js';
 
-export { getter, setter } from '../aws/attributes.js';
+export { getter, setter } from '../aws/headers.js';
 export type { SqsMessage } from './definition.js';
 
 const adapter = defineAdapter(definition);

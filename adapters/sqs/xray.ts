@@ -1,8 +1,8 @@
 // AWSTraceHeader, the system attribute that takes no slot and no bytes. It is in X-Ray's format:
 //   Root=1-<8 digits of the trace id>-<the other 24>;Parent=<span id>;Sampled=<0 or 1>
-import { MAX_VALUE_BYTES } from '../../src/decode.js';
+import { MAX_VALUE_BYTES } from '../../src/carrier/decode.js';
 import type { TraceContext } from '../../src/index.js';
-import { isTraceparent } from '../../src/traceparent.js';
+import { isTraceparent } from '../../src/values/traceparent-grammar.js';
 
 export const TRACE_HEADER = 'AWSTraceHeader';
 

@@ -2,7 +2,7 @@ import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { SpanStatusCode } from '@opentelemetry/api';
 import { withMessage, wrapConsumer, wrapProducer } from 'trace-carrier/kafkajs';
 import { createTopic, eventually, kafkaClient } from '../support/clients.js';
-import * as sdk from '../unit/opentelemetry/sdk.js';
+import * as sdk from '../unit/adapters/opentelemetry/sdk.js';
 
 const { idOf, messagingSpan, spans, summaryOf } = sdk;
 const kafka = kafkaClient();
