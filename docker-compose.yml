@@ -41,3 +41,26 @@ services:
     ports:
       - '127.0.0.1:${NATS_PORT:-4222}:4222'
     command: --jetstream
+
+  redis:
+    image: redis:7.0.15
+    ports:
+      - '127.0.0.1:${REDIS_PORT:-6379}:6379'
+    command: [redis-server, --save, '']
+
+  mosquitto:
+    image: eclipse-mosquitto:2.0.11
+    ports:
+      - '127.0.0.1:${MOSQUITTO_PORT:-1883}:1883'
+    # The image's own configuration takes no connections from outside the container.
+    command:
+      - sh
+      - -ec
+      - |
+        cat > /tmp/mosquitto.conf <<END
+        listener 1883
+        allow_anonymous true
+        max_queued_messages 0
+        set_tcp_nodelay true
+        END
+        exec mosquitto -c /tmp/mosquitto.conf

@@ -11,12 +11,17 @@ export interface Server extends Command {
   readonly ready: RegExp;
 }
 
+/** Settings by the names that the server's own configuration gives them. */
+export type Settings = Readonly<Record<string, string | number | boolean>>;
+
 /** What one broker on this machine may use. */
 export interface Site {
   /** An empty folder, removed when the broker stops. */
   readonly folder: string;
   /** A free loopback port, for the clients. */
   readonly port: number;
+  /** Whether its data must outlive a kill. Some servers need settings for that, which slow them. */
+  readonly isDurable: boolean;
   readonly signal: AbortSignal;
 }
 
@@ -29,8 +34,11 @@ export interface BrokerDefinition {
   /** What it prints once it takes connections, in a container as well. */
   readonly ready: RegExp;
   url(port: number): string;
-  /** Installs what is missing, fills the folder, and gives the servers in their starting order. */
-  prepare(site: Site): Promise<Server[]>;
+  /**
+   * Installs what is missing, fills the folder, and gives the servers in their starting order.
+   * The caller's settings take the place of the launcher's own.
+   */
+  prepare(site: Site, settings: Settings): Promise<Server[]>;
 }
 
 export interface Broker {

@@ -1,10 +1,12 @@
 // npm run brokers -- <command>   runs the command with the brokers' addresses in its environment
 // npm run brokers                prints the addresses and keeps the brokers up
+// Either starts fewer brokers when `--only kafka,nats` comes first.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArguments } from './arguments.js';
 import type { Command } from './broker.js';
 import { launch, type Brokers } from './launch.js';
 import { exitCodeOf, spawnGroup } from './process-group.js';
-import { report } from './report.js';
+import { explain, report } from './report.js';
 
 /** How long a signalled command has to end by itself. */
 const GRACE_MS = 5_000;
@@ -30,18 +32,15 @@ async function keepUp({ env }: Brokers): Promise<never> {
   for (;;) await sleep(HOUR_MS, undefined, { signal: interruption.signal });
 }
 
-async function main([file, ...args]: string[]): Promise<number> {
-  const brokers = await launch(interruption.signal);
+async function main(words: readonly string[]): Promise<number> {
+  const { kinds, command } = parseArguments(words);
+  const [file, ...args] = command;
+  const brokers = await launch(kinds, interruption.signal);
   try {
     return await (file ? runCommand({ file, args, env: brokers.env }) : keepUp(brokers));
   } finally {
     await brokers.stop();
   }
-}
-
-function explain(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
-  return error.cause ? `${error.message}: ${explain(error.cause)}` : error.message;
 }
 
 // The handlers stay installed: npm repeats a Ctrl-C, and the second must not cut the cleanup short.

@@ -8,7 +8,7 @@ export const elasticmq: BrokerDefinition = {
   ready: /ElasticMQ server .* started/,
   url: (port) => `http://${LOOPBACK}:${port}`,
 
-  async prepare(site) {
+  async prepare(site, settings) {
     const java = await requireJava(['org.elasticmq:elasticmq-server_2.13:1.7.1'], site);
     const command = java(
       '-Drest-sqs.sqs-limits=strict',
@@ -18,6 +18,7 @@ export const elasticmq: BrokerDefinition = {
       `-Dnode-address.host=${LOOPBACK}`,
       `-Dnode-address.port=${site.port}`,
       '-Drest-stats.enabled=false',
+      ...Object.entries(settings).map(([name, value]) => `-D${name}=${value}`),
       'org.elasticmq.server.Main',
     );
     return [{ ...command, ready: this.ready }];

@@ -6,6 +6,7 @@ import type { Artifacts } from './jars.js';
 import { requireJava } from './java.js';
 import { freePort, LOOPBACK } from './ports.js';
 import { runToEnd } from './run.js';
+import { settingLines } from './settings.js';
 
 // Kafka's artifact brings no logger, and without one it would not say that it is ready.
 const ARTIFACTS: Artifacts = ['org.apache.kafka:kafka_2.13:4.1.1', 'org.slf4j:slf4j-simple:1.7.36'];
@@ -39,10 +40,11 @@ export const kafka: BrokerDefinition = {
   ready: /Kafka Server started/,
   url: (port) => `${LOOPBACK}:${port}`,
 
-  async prepare(site) {
+  async prepare(site, settings) {
     const java = await requireJava(ARTIFACTS, site);
     const config = join(site.folder, 'server.properties');
-    await writeFile(config, properties(site, await freePort()));
+    // Of two lines that set the same property, the later one counts.
+    await writeFile(config, properties(site, await freePort()) + settingLines(settings, '='));
     const clusterId = randomBytes(16).toString('base64url');
     const format = ['format', `--cluster-id=${clusterId}`, `--config=${config}`];
     await runToEnd(java('kafka.tools.StorageTool', ...format), site.folder, site.signal);

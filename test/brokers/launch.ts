@@ -3,6 +3,7 @@ import { definitions, type BrokerKind } from './definitions.js';
 import { dockerAnswers, startContainer } from './docker.js';
 import { startLocalBroker } from './local.js';
 import { report, withProgress } from './report.js';
+import { chooseStarter, parseWay } from './way.js';
 
 export interface Brokers {
   /** The variables that a command needs to reach the brokers. */
@@ -11,19 +12,27 @@ export interface Brokers {
   stop(): Promise<void>;
 }
 
-/** Provides every broker: the one already set, or else a container, or else a local process. */
-export async function launch(interruption: AbortSignal): Promise<Brokers> {
+/** Provides each broker: the one already set, or else a container, or else a local process. */
+export async function launch(
+  kinds: readonly BrokerKind[],
+  interruption: AbortSignal,
+): Promise<Brokers> {
   // Without this an AWS client that lacks a setting asks the instance metadata service for it.
   const env: Record<string, string> = { AWS_EC2_METADATA_DISABLED: 'true' };
   const started: Broker[] = [];
   const failure = new AbortController();
   const signal = AbortSignal.any([interruption, failure.signal]);
-  let hasDocker: Promise<boolean> | undefined;
+  const startBroker = chooseStarter(parseWay(process.env.BROKERS), signal, {
+    dockerAnswers,
+    startContainer: (kind) =>
+      withProgress(`starting ${kind} in Docker`, () => startContainer(definitions[kind])),
+    startLocal: (kind) =>
+      withProgress(`starting ${kind}`, () => startLocalBroker(kind, { isDurable: false, signal })),
+    report,
+  });
 
   async function start(kind: BrokerKind): Promise<string> {
-    const broker = (await (hasDocker ??= dockerAnswers()))
-      ? await withProgress(`starting ${kind} in Docker`, () => startContainer(definitions[kind]))
-      : await withProgress(`starting ${kind}`, () => startLocalBroker(kind, signal));
+    const broker = await startBroker(kind);
     started.push(broker);
     return broker.url;
   }
@@ -45,7 +54,7 @@ export async function launch(interruption: AbortSignal): Promise<Brokers> {
     }
   }
 
-  await Promise.all((Object.keys(definitions) as BrokerKind[]).map(provide));
+  await Promise.all(kinds.map(provide));
   if (signal.aborted) await stop();
   signal.throwIfAborted();
   return { env, stop };

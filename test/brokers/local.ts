@@ -1,6 +1,6 @@
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Broker, Server, Site } from './broker.js';
+import type { Broker, Server, Settings, Site } from './broker.js';
 import { definitions, type BrokerKind } from './definitions.js';
 import { takingTurns } from './in-turn.js';
 import { freePort } from './ports.js';
@@ -15,15 +15,24 @@ export interface LocalBroker extends Broker {
   restart(): Promise<void>;
 }
 
+export interface LocalOptions {
+  /** The server's own settings, such as `{ max_packet_size: 2000 }` for Mosquitto. */
+  readonly settings?: Settings;
+  /** Pass false for a broker that is never restarted, so that it need not save its data. */
+  readonly isDurable?: boolean;
+  /** Gives up on a start that is under way. */
+  readonly signal?: AbortSignal;
+}
+
 /** Starts a private broker on this machine, and resolves when it takes connections. */
 export async function startLocalBroker(
   kind: BrokerKind,
-  signal: AbortSignal = new AbortController().signal,
+  { settings = {}, isDurable = true, signal = new AbortController().signal }: LocalOptions = {},
 ): Promise<LocalBroker> {
   const definition = definitions[kind];
   const port = await freePort();
   const folder = await temporaryFolder(join(tmpdir(), `trace-carrier-${kind}-`));
-  const site: Site = { folder: folder.path, port, signal };
+  const site: Site = { folder: folder.path, port, isDurable, signal };
   const running: ProcessGroup[] = [];
   let servers: Server[];
 
@@ -46,7 +55,7 @@ export async function startLocalBroker(
   }
 
   try {
-    servers = await definition.prepare(site);
+    servers = await definition.prepare(site, settings);
     await restart();
   } catch (error) {
     await stop();

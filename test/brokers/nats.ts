@@ -1,3 +1,5 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { BrokerDefinition } from './broker.js';
 import { requireProgram, type Program } from './debian.js';
 import { LOOPBACK } from './ports.js';
@@ -14,10 +16,13 @@ export const nats: BrokerDefinition = {
   ready: /Server is ready/,
   url: (port) => `nats://${LOOPBACK}:${port}`,
 
-  async prepare(site) {
+  async prepare(site, settings) {
     const file = await requireProgram(SERVER, site);
-    const address = [`--addr=${LOOPBACK}`, `--port=${site.port}`];
-    const args = [...address, '--jetstream', `--store_dir=${site.folder}`];
+    const config = join(site.folder, 'nats.conf');
+    // The format of a NATS configuration file includes JSON.
+    const all = { jetstream: true, store_dir: site.folder, ...settings };
+    await writeFile(config, JSON.stringify(all, null, 2));
+    const args = [`--config=${config}`, `--addr=${LOOPBACK}`, `--port=${site.port}`];
     return [{ file, args, ready: this.ready }];
   },
 };

@@ -1,7 +1,9 @@
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { BrokerDefinition } from './broker.js';
 import { requireProgram, type Program } from './debian.js';
 import { freePort, LOOPBACK } from './ports.js';
+import { settingLines } from './settings.js';
 
 // The script of the same name in /usr/sbin switches to the system's user and folders.
 const SERVER: Program = {
@@ -26,10 +28,12 @@ export const rabbitmq: BrokerDefinition = {
   ready: /Server startup complete/,
   url: (port) => `amqp://guest:guest@${LOOPBACK}:${port}`,
 
-  async prepare(site) {
+  async prepare(site, settings) {
     const server = await requireProgram(SERVER, site);
     const epmd = await requireProgram(PORT_MAPPER, site);
     const inFolder = (name: string): string => join(site.folder, name);
+    const config = inFolder('rabbitmq.conf');
+    if (Object.keys(settings).length > 0) await writeFile(config, settingLines(settings, ' = '));
     const env = {
       // Erlang writes its cookie there.
       HOME: site.folder,
@@ -44,9 +48,9 @@ export const rabbitmq: BrokerDefinition = {
       RABBITMQ_MNESIA_BASE: inFolder('data'),
       RABBITMQ_LOG_BASE: inFolder('log'),
       RABBITMQ_LOGS: '-',
+      RABBITMQ_CONFIG_FILE: config,
       // None of these exists: naming them keeps out what /etc/rabbitmq holds.
       RABBITMQ_CONF_ENV_FILE: inFolder('rabbitmq-env.conf'),
-      RABBITMQ_CONFIG_FILE: inFolder('rabbitmq.conf'),
       RABBITMQ_CONFIG_FILES: inFolder('conf.d'),
       RABBITMQ_ADVANCED_CONFIG_FILE: inFolder('advanced.config'),
       RABBITMQ_ENABLED_PLUGINS_FILE: inFolder('enabled_plugins'),

@@ -5,6 +5,12 @@ export function report(line: string): void {
   process.stderr.write(`[brokers] ${line}\n`);
 }
 
+/** An error's message, followed by the messages of its causes. */
+export function explain(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  return error.cause ? `${error.message}: ${explain(error.cause)}` : error.message;
+}
+
 /** Announces slow work, and repeats the announcement so that it does not look like a hang. */
 export async function withProgress<T>(activity: string, work: () => Promise<T>): Promise<T> {
   const start = performance.now();

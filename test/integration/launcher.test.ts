@@ -13,7 +13,10 @@ const GIVEN = {
   KAFKA_BROKERS: '127.0.0.1:2',
   SQS_ENDPOINT: 'http://127.0.0.1:3',
   NATS_URL: 'nats://127.0.0.1:4',
+  REDIS_URL: 'redis://127.0.0.1:5',
+  MQTT_URL: 'mqtt://127.0.0.1:6',
 };
+const NONE_GIVEN = Object.fromEntries(Object.keys(GIVEN).map((name) => [name, undefined]));
 const START_NATS = { NATS_URL: undefined };
 const PRINT_NATS_URL = 'echo "NATS_URL=$NATS_URL"';
 
@@ -31,15 +34,17 @@ afterEach(() => {
 
 function launch(command: string[], env: NodeJS.ProcessEnv = {}) {
   const child = spawn(process.execPath, ['--import', 'tsx', 'test/brokers/cli.ts', ...command], {
-    env: { ...process.env, ...GIVEN, TMPDIR: temporary, ...env },
-    stdio: ['ignore', 'pipe', 'ignore'],
+    env: { ...process.env, ...GIVEN, BROKERS: 'local', TMPDIR: temporary, ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
   });
   launcher = child;
   let output = '';
   child.stdout.on('data', (chunk) => (output += chunk));
+  let errors = '';
+  child.stderr.on('data', (chunk) => (errors += chunk));
   return {
     // 'close' waits for every process that holds the output pipe, so also for a stray descendant.
-    ended: once(child, 'close').then(([code]) => ({ code, output })),
+    ended: once(child, 'close').then(([code]) => ({ code, output, errors })),
     natsUrl: async () => new URL(String(await eventually(() => /nats:\S+(?=\n)/.exec(output)))),
   };
 }
@@ -74,6 +79,46 @@ describe('with every address set', () => {
   ])('the exit code of a command that %s is passed on', async (_, command, code) => {
     expect(await launch(command).ended).toMatchObject({ code });
   });
+});
+
+describe('--only', () => {
+  test.each([[['--only', 'redis,mosquitto']], [['--only=mosquitto,redis,redis']]])(
+    '%j starts those brokers and no others',
+    async (option) => {
+      const command = ['node', '-p', 'JSON.stringify(process.env)'];
+      const { output, errors } = await launch([...option, ...command], NONE_GIVEN).ended;
+      const variables = Object.keys(GIVEN).filter((name) => name in JSON.parse(output));
+      expect(variables).toEqual(['REDIS_URL', 'MQTT_URL']);
+      const started = errors.match(/(?<=starting )\w+(?=: done)/g);
+      expect(started.sort()).toEqual(['mosquitto', 'redis']);
+    },
+  );
+
+  test('belongs to the command when it comes later', async () => {
+    const { output } = await launch(['echo', '--only', 'nothing']).ended;
+    expect(output).toBe('--only nothing\n');
+  });
+
+  test('leaves a test that asks for another broker with an error that says what to run', async () => {
+    const ask = `(await import('./examples/support/brokers.ts')).address('KAFKA_BROKERS')`;
+    const command = ['node', '--import', 'tsx', '--input-type=module', '--eval', ask];
+    const { code, errors } = await launch(['--only', 'nats', ...command], NONE_GIVEN).ended;
+    expect(code).toBe(1);
+    expect(errors).toMatch(/Error: KAFKA_BROKERS is not set.*npm run brokers --/);
+  });
+});
+
+test.each([
+  [['--only', 'nats,mqtt'], {}, 'no broker named "mqtt". Give one or more of rabbitmq, kafka,'],
+  [['--only='], {}, '--only needs a list of brokers'],
+  [['--onyl', 'nats'], {}, 'unknown option --onyl'],
+  [[], { BROKERS: 'podman' }, 'BROKERS is "podman". Set it to "local" or "docker"'],
+])('%j with %j is refused before anything starts', async (options, env, message) => {
+  const run = launch([...options, 'echo', 'ran'], { ...START_NATS, ...env });
+  const { code, output, errors } = await run.ended;
+  expect({ code, output }).toEqual({ code: 1, output: '' });
+  expect(errors).toContain(message);
+  expect(errors).not.toContain('starting');
 });
 
 describe('a broker that the launcher started is gone', () => {
