@@ -1,5 +1,6 @@
 # The brokers of `npm run brokers`, where a Docker engine answers. The launcher sets each
 # <SERVICE>_PORT to a free port. The versions are those that it runs without Docker on Debian 12.
+# A test that starts a broker of its own passes the server's settings in <SERVICE>_SETTINGS.
 services:
   rabbitmq:
     image: rabbitmq:3.10.8
@@ -11,6 +12,7 @@ services:
     ports:
       - '127.0.0.1:${KAFKA_PORT:-9092}:9092'
     environment:
+      CLUSTER_ID: dHJhY2UtY2Fycmllci1rMQ
       KAFKA_NODE_ID: 1
       KAFKA_PROCESS_ROLES: broker,controller
       # The published port does not exist inside the container, so the broker needs its own.
@@ -37,10 +39,18 @@ services:
       - -Dnode-address.port=${ELASTICMQ_PORT:-9324}
 
   nats:
-    image: nats:2.9.10
+    # The default image has no shell to write a configuration file with.
+    image: nats:2.9.10-alpine3.17
     ports:
       - '127.0.0.1:${NATS_PORT:-4222}:4222'
-    command: --jetstream
+    environment:
+      SETTINGS: ${NATS_SETTINGS:-}
+    command:
+      - sh
+      - -ec
+      - |
+        printenv SETTINGS > /tmp/nats.conf
+        exec nats-server --jetstream --config /tmp/nats.conf
 
   redis:
     image: redis:7.0.15
@@ -52,6 +62,8 @@ services:
     image: eclipse-mosquitto:2.0.11
     ports:
       - '127.0.0.1:${MOSQUITTO_PORT:-1883}:1883'
+    environment:
+      SETTINGS: ${MOSQUITTO_SETTINGS:-}
     # The image's own configuration takes no connections from outside the container.
     command:
       - sh
@@ -63,4 +75,5 @@ services:
         max_queued_messages 0
         set_tcp_nodelay true
         END
+        printenv SETTINGS >> /tmp/mosquitto.conf
         exec mosquitto -c /tmp/mosquitto.conf

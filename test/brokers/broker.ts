@@ -39,6 +39,11 @@ export interface BrokerDefinition {
    * The caller's settings take the place of the launcher's own.
    */
   prepare(site: Site, settings: Settings): Promise<Server[]>;
+  /**
+   * The text for `<NAME>_SETTINGS`, which its service adds to its configuration file. Absent if the
+   * service reads no such variable.
+   */
+  containerSettings?(settings: Settings): string;
 }
 
 export interface Broker {

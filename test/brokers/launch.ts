@@ -1,9 +1,7 @@
 import type { Broker } from './broker.js';
 import { definitions, type BrokerKind } from './definitions.js';
-import { dockerAnswers, startContainer } from './docker.js';
-import { startLocalBroker } from './local.js';
-import { report, withProgress } from './report.js';
-import { chooseStarter, parseWay } from './way.js';
+import { report } from './report.js';
+import { brokerStarter } from './start.js';
 
 export interface Brokers {
   /** The variables that a command needs to reach the brokers. */
@@ -22,14 +20,7 @@ export async function launch(
   const started: Broker[] = [];
   const failure = new AbortController();
   const signal = AbortSignal.any([interruption, failure.signal]);
-  const startBroker = chooseStarter(parseWay(process.env.BROKERS), signal, {
-    dockerAnswers,
-    startContainer: (kind) =>
-      withProgress(`starting ${kind} in Docker`, () => startContainer(definitions[kind])),
-    startLocal: (kind) =>
-      withProgress(`starting ${kind}`, () => startLocalBroker(kind, { isDurable: false, signal })),
-    report,
-  });
+  const startBroker = brokerStarter(signal);
 
   async function start(kind: BrokerKind): Promise<string> {
     const broker = await startBroker(kind);

@@ -33,6 +33,7 @@ export const mosquitto: BrokerDefinition = {
   variable: 'MQTT_URL',
   ready: /mosquitto version \S+ running/,
   url: (port) => `mqtt://${LOOPBACK}:${port}`,
+  containerSettings: (settings) => settingLines(settings, ' '),
 
   async prepare(site, settings) {
     const file = await requireProgram(SERVER, site);

@@ -15,6 +15,7 @@ export const nats: BrokerDefinition = {
   variable: 'NATS_URL',
   ready: /Server is ready/,
   url: (port) => `nats://${LOOPBACK}:${port}`,
+  containerSettings: (settings) => JSON.stringify(settings, null, 2),
 
   async prepare(site, settings) {
     const file = await requireProgram(SERVER, site);

@@ -1,4 +1,5 @@
 const REMINDER_MS = 10_000;
+const LINES_IN_ERROR = 30;
 
 /** Writes to standard error, because standard output belongs to the command. */
 export function report(line: string): void {
@@ -9,6 +10,11 @@ export function report(line: string): void {
 export function explain(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   return error.cause ? `${error.message}: ${explain(error.cause)}` : error.message;
+}
+
+/** The end of a program's output, where it says why it failed. */
+export function lastLines(output: string): string {
+  return output.trimEnd().split('\n').slice(-LINES_IN_ERROR).join('\n');
 }
 
 /** Announces slow work, and repeats the announcement so that it does not look like a hang. */

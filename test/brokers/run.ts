@@ -3,10 +3,10 @@ import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command, Server, Site } from './broker.js';
 import { spawnGroup, type ProcessGroup } from './process-group.js';
+import { lastLines } from './report.js';
 
-const START_TIMEOUT_MS = 180_000;
+export const START_TIMEOUT_MS = 180_000;
 const POLL_MS = 50;
-const LINES_IN_ERROR = 30;
 
 interface LoggedGroup extends ProcessGroup {
   output(): string;
@@ -21,8 +21,8 @@ function spawnLogged(command: Command, folder: string): LoggedGroup {
   const group = spawnGroup(command, ['ignore', log, log]);
   closeSync(log);
   const output = (): string => readFileSync(path, 'utf8');
-  const tail = (): string => output().trimEnd().split('\n').slice(-LINES_IN_ERROR).join('\n');
-  return { ...group, output, failure: (what) => new Error(`${name} ${what}:\n${tail()}`) };
+  const failure = (what: string): Error => new Error(`${name} ${what}:\n${lastLines(output())}`);
+  return { ...group, output, failure };
 }
 
 /** Runs a command to its end. Its output is shown only if it fails. */

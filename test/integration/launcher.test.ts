@@ -1,10 +1,12 @@
 import { afterEach, beforeEach, describe, expect, test } from '@jest/globals';
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { connect } from 'node:net';
+import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { listens } from '../brokers/ports.js';
+import { startStandInEngine } from '../brokers/stand-in-engine.js';
+import { chooseStarter } from '../brokers/way.js';
 import { eventually } from '../support/clients.js';
 
 // The launcher never connects to an address that it is given.
@@ -28,13 +30,13 @@ beforeEach(() => {
 });
 
 afterEach(() => {
-  launcher.kill('SIGKILL');
+  launcher?.kill('SIGKILL');
   rmSync(temporary, { recursive: true, force: true, maxRetries: 5 });
 });
 
 function launch(command: string[], env: NodeJS.ProcessEnv = {}) {
   const child = spawn(process.execPath, ['--import', 'tsx', 'test/brokers/cli.ts', ...command], {
-    env: { ...process.env, ...GIVEN, BROKERS: 'local', TMPDIR: temporary, ...env },
+    env: { ...process.env, ...GIVEN, TMPDIR: temporary, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   launcher = child;
@@ -45,23 +47,14 @@ function launch(command: string[], env: NodeJS.ProcessEnv = {}) {
   return {
     // 'close' waits for every process that holds the output pipe, so also for a stray descendant.
     ended: once(child, 'close').then(([code]) => ({ code, output, errors })),
-    natsUrl: async () => new URL(String(await eventually(() => /nats:\S+(?=\n)/.exec(output)))),
+    output: () => output,
+    natsPort: async () => Number((await eventually(() => /nats:\S+:(\d+)\n/.exec(output)))[1]),
   };
 }
 
-const dataFolders = () => readdirSync(temporary).filter((name) => /^trace-carrier-/.test(name));
+const startedBrokers = (errors) => errors.match(/(?<=starting )\w+(?=( in Docker)?: done)/g);
 
-async function listens({ hostname, port }: URL): Promise<boolean> {
-  const socket = connect(Number(port), hostname);
-  try {
-    await once(socket, 'connect');
-    return true;
-  } catch {
-    return false;
-  } finally {
-    socket.destroy();
-  }
-}
+const dataFolders = () => readdirSync(temporary).filter((name) => /^trace-carrier-/.test(name));
 
 describe('with every address set', () => {
   test('the command gets those addresses, and standard output to itself', async () => {
@@ -89,10 +82,24 @@ describe('--only', () => {
       const { output, errors } = await launch([...option, ...command], NONE_GIVEN).ended;
       const variables = Object.keys(GIVEN).filter((name) => name in JSON.parse(output));
       expect(variables).toEqual(['REDIS_URL', 'MQTT_URL']);
-      const started = errors.match(/(?<=starting )\w+(?=: done)/g);
-      expect(started.sort()).toEqual(['mosquitto', 'redis']);
+      expect(startedBrokers(errors).sort()).toEqual(['mosquitto', 'redis']);
     },
   );
+
+  test('in a nested call shares a broker that is up, and leaves it running', async () => {
+    const inner = `node --import tsx test/brokers/cli.ts --only nats,redis sh -c '${PRINT_NATS_URL}'`;
+    const outer = ['sh', '-ec', `${PRINT_NATS_URL}; ${inner}; echo ended; sleep 600`];
+    const run = launch(['--only', 'nats', ...outer], NONE_GIVEN);
+    await eventually(() => run.output().includes('ended'));
+    expect(await listens(await run.natsPort())).toBe(true);
+
+    launcher.kill('SIGTERM');
+
+    const { output, errors } = await run.ended;
+    const [outerAddress, innerAddress] = output.split('\n');
+    expect(innerAddress).toBe(outerAddress);
+    expect(startedBrokers(errors)).toEqual(['nats', 'redis']);
+  });
 
   test('belongs to the command when it comes later', async () => {
     const { output } = await launch(['echo', '--only', 'nothing']).ended;
@@ -125,7 +132,7 @@ describe('a broker that the launcher started is gone', () => {
   test('after the command fails', async () => {
     const run = launch(['sh', '-c', `${PRINT_NATS_URL}; exit 3`], START_NATS);
     expect(await run.ended).toMatchObject({ code: 3 });
-    expect(await listens(await run.natsUrl())).toBe(false);
+    expect(await listens(await run.natsPort())).toBe(false);
     expect(dataFolders()).toEqual([]);
   });
 
@@ -137,13 +144,89 @@ describe('a broker that the launcher started is gone', () => {
     ['SIGINT', 'no command', [], 130],
   ] as const)('after %s with %s', async (signal, _, command, code) => {
     const run = launch([...command], START_NATS);
-    const url = await run.natsUrl();
-    expect(await listens(url)).toBe(true);
+    const port = await run.natsPort();
+    expect(await listens(port)).toBe(true);
 
     launcher.kill(signal);
 
     expect(await run.ended).toMatchObject({ code });
-    expect(await listens(url)).toBe(false);
+    expect(await listens(port)).toBe(false);
     expect(dataFolders()).toEqual([]);
+  });
+});
+
+describe('with a stand-in for the Docker engine', () => {
+  const READY = '[INF] Server is ready\n';
+  let engine;
+
+  afterEach(() => engine.stop());
+
+  async function launchBeside(script, env = {}) {
+    engine = await startStandInEngine(temporary, script);
+    const command = ['sh', '-c', PRINT_NATS_URL];
+    return launch(command, { ...START_NATS, ...engine.env, BROKERS: undefined, ...env });
+  }
+
+  test("the command gets a ready container's address, and the container is removed", async () => {
+    const run = await launchBeside({ log: READY, isReachable: true });
+    const { code, output } = await run.ended;
+    expect(code).toBe(0);
+    expect(output).toBe(`NATS_URL=nats://127.0.0.1:${engine.port()}\n`);
+    expect(engine.commands()).toEqual(['up', 'down']);
+  });
+
+  test.each([
+    ['cannot be pulled', { upError: 'manifest unknown' }, 'manifest unknown'],
+    ['exits', { log: 'bad flag\n', hasExited: true }, 'the container exited:\nbad flag'],
+    ['cannot be reached', { log: READY }, 'the container is ready, but nothing listens on'],
+  ])('under BROKERS=docker a container that %s fails the run', async (_, script, reason) => {
+    const run = await launchBeside(script, { BROKERS: 'docker' });
+    const { code, output, errors } = await run.ended;
+    expect({ code, output }).toEqual({ code: 1, output: '' });
+    expect(errors).toContain(`nats did not start: ${reason}`);
+    expect(engine.commands()).toEqual(['up', 'down']);
+  });
+
+  test('a signal ends the wait for a container, and no local process is tried', async () => {
+    const run = await launchBeside({ log: 'starting\n' });
+    await eventually(() => existsSync(join(temporary, 'port')));
+    launcher.kill('SIGTERM');
+    const { code, errors } = await run.ended;
+    expect(code).toBe(143);
+    expect(errors).not.toContain('local process');
+    expect(engine.commands()).toEqual(['up', 'down']);
+  });
+});
+
+describe('the choice between a container and a local process', () => {
+  async function stepsOf(way, { hasEngine }) {
+    const steps = [];
+    const start = chooseStarter(way, new AbortController().signal, {
+      dockerAnswers: async () => hasEngine,
+      startContainer: () => Promise.reject(new Error('manifest unknown')),
+      startLocal: async (kind) => steps.push(`local ${kind}`),
+      report: (line) => steps.push(line),
+    });
+    await start('nats');
+    return steps;
+  }
+
+  test('a container that does not start gives its reason, then a local process starts', async () => {
+    expect(await stepsOf('either', { hasEngine: true })).toEqual([
+      'nats did not start in Docker: manifest unknown',
+      expect.stringContaining('BROKERS=local'),
+      'local nats',
+    ]);
+  });
+
+  test.each([
+    ['either', false],
+    ['local', true],
+  ])('%s, with an engine: %s, tries no container', async (way, hasEngine) => {
+    expect(await stepsOf(way, { hasEngine })).toEqual(['local nats']);
+  });
+
+  test('BROKERS=docker fails when no engine answers', async () => {
+    await expect(stepsOf('docker', { hasEngine: false })).rejects.toThrow('no Docker engine');
   });
 });
