@@ -1,7 +1,16 @@
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
+import { existsSync } from 'node:fs';
 import tseslint from 'typescript-eslint';
+
+// Rules that need types cannot run on a folder whose own dependencies are missing. `npm run lint`
+// installs them all first, so this matters only to an editor or a bare `eslint` in a fresh clone.
+const isInstalled = (folder) => existsSync(new URL(`${folder}/node_modules`, import.meta.url));
+const typedFolders = [
+  ...['src', 'adapters', 'test/brokers', 'test/w3c'],
+  ...['examples', 'bench', 'scripts'].filter(isInstalled),
+];
 
 export default defineConfig(
   globalIgnores(['dist', '.cache']),
@@ -9,9 +18,11 @@ export default defineConfig(
   tseslint.configs.strict,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['{src,adapters,examples,bench,scripts,test/brokers,test/w3c}/**/*.ts'],
+    files: typedFolders.map((folder) => `${folder}/**/*.ts`),
     extends: [tseslint.configs.recommendedTypeChecked],
-    languageOptions: { parserOptions: { projectService: true } },
+    languageOptions: {
+      parserOptions: { project: 'tsconfig.all.json', tsconfigRootDir: import.meta.dirname },
+    },
     rules: {
       // Wrappers take a client's method in order to call it with the caller's own `this`.
       '@typescript-eslint/unbound-method': 'off',

@@ -10,19 +10,10 @@ import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
+import { ENTRY_POINTS, type EntryPoint } from './entry-points.js';
 
 const isUpdate = process.argv.includes('--update');
-const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8')) as { exports: object };
-const names = [
-  'core',
-  ...Object.keys(manifest.exports).flatMap((path) => /^\.\/(\w+)$/.exec(path)?.[1] ?? []),
-];
-const reportOf = (name: string): string => `${name}.api.md`;
-
-function declarationOf(name: string): string {
-  if (name === 'core') return 'src/index.d.ts';
-  return name === 'kit' ? 'src/kit.d.ts' : `adapters/${name}/index.d.ts`;
-}
+const reportOf = ({ name }: EntryPoint): string => `${name === 'index' ? 'core' : name}.api.md`;
 
 /** The adapters get the core as a package, so that their reports import it and do not repeat it. */
 function emitDeclarations(folder: string): void {
@@ -37,11 +28,14 @@ function emitDeclarations(folder: string): void {
     const path = join(folder, 'adapters', String(file));
     if (!path.endsWith('.d.ts')) continue;
     const text = fs.readFileSync(path, 'utf8');
-    fs.writeFileSync(path, text.replace(/(?:\.\.\/)+src\/index\.js/g, 'trace-carrier'));
+    const fromPackage = text
+      .replace(/(?:\.\.\/)+src\/index\.js/g, 'trace-carrier')
+      .replace(/(?:\.\.\/)+src\/kit\.js/g, 'trace-carrier/kit');
+    fs.writeFileSync(path, fromPackage);
   }
 }
 
-function configure(folder: string, name: string): ExtractorConfig {
+function configure(folder: string, entry: EntryPoint): ExtractorConfig {
   const silent = { logLevel: ExtractorLogLevel.None, addToApiReportFile: false };
   const compilerOptions = { module: 'preserve', target: 'es2022', types: ['node'], strict: true };
   return ExtractorConfig.prepare({
@@ -49,12 +43,12 @@ function configure(folder: string, name: string): ExtractorConfig {
     packageJsonFullPath: resolve('package.json'),
     configObject: {
       projectFolder: folder,
-      mainEntryPointFilePath: join(folder, declarationOf(name)),
+      mainEntryPointFilePath: join(folder, `${entry.source}.d.ts`),
       compiler: { overrideTsconfig: { compilerOptions, files: ['src/index.d.ts'] } },
       newlineKind: 'lf',
       apiReport: {
         enabled: true,
-        reportFileName: reportOf(name),
+        reportFileName: reportOf(entry),
         reportFolder: resolve('api'),
         reportTempFolder: folder,
         // A type that a signature refers to is part of the promise, exported or not.
@@ -75,9 +69,11 @@ function configure(folder: string, name: string): ExtractorConfig {
 
 /** Gives the reports that failed. */
 function extract(folder: string): string[] {
-  const configs = names.map((name) => configure(folder, name));
+  const configs = ENTRY_POINTS.map((entry) => configure(folder, entry));
   const additionalEntryPoints = configs.map((config) => config.mainEntryPointFilePath);
-  const compilerState = CompilerState.create(configure(folder, 'core'), { additionalEntryPoints });
+  const [first] = configs;
+  if (!first) throw new Error('package.json exports no entry point');
+  const compilerState = CompilerState.create(first, { additionalEntryPoints });
   const options: IExtractorInvokeOptions = {
     compilerState,
     localBuild: isUpdate,
@@ -99,7 +95,7 @@ try {
   emitDeclarations(folder);
   const failed = extract(folder);
   for (const orphan of fs.readdirSync('api')) {
-    if (names.map(reportOf).includes(orphan)) continue;
+    if (ENTRY_POINTS.map(reportOf).includes(orphan)) continue;
     if (isUpdate) fs.rmSync(join('api', orphan));
     else failed.push(orphan);
   }
@@ -108,7 +104,7 @@ try {
     console.error('If the change is meant, run "npm run check:api -- --update" and commit api/.');
     process.exitCode = 1;
   } else {
-    console.log(`The ${names.length} reports in api/ match the source.`);
+    console.log(`The ${ENTRY_POINTS.length} reports in api/ match the source.`);
   }
 } finally {
   fs.rmSync(folder, { recursive: true });

@@ -1,22 +1,16 @@
 // Builds dist/: each entry point as an ES module and as CommonJS, over one set of declarations.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { resolve, sep } from 'node:path';
+import { isAbsolute, resolve, sep } from 'node:path';
 import { type Plugin, rollup } from 'rollup';
+import { ENTRY_POINTS } from './entry-points.js';
 
-const manifest = JSON.parse(readFileSync('package.json', 'utf8')) as { exports: object };
-const adapters = Object.keys(manifest.exports).flatMap(
-  (path) => /^\.\/(?!kit$)(\w+)$/.exec(path)?.[1] ?? [],
-);
-const sources: [entry: string, path: string][] = [
-  ['index', 'src/index.js'],
-  ['kit', 'src/kit.js'],
-  ...adapters.map((name): [string, string] => [name, `adapters/${name}/index.js`]),
-];
+/** A module of Node's or of a peer, which stays an import. */
+const isPackage = (id: string): boolean => !id.startsWith('.') && !isAbsolute(id);
 
 async function bundle(name: string, input: string, plugins: Plugin[] = []): Promise<void> {
-  const build = await rollup({ input, plugins, external: /^(?:node:|@)/ });
+  const build = await rollup({ input, plugins, external: isPackage });
   for (const format of ['esm', 'cjs'] as const) {
     await build.write({ file: `dist/${format}/${name}.js`, format, generatedCode: 'es2015' });
   }
@@ -47,7 +41,9 @@ try {
         ? { id: './core.js', external: 'absolute' }
         : null,
   };
-  for (const [entry, path] of sources) await bundle(entry, `${compiled}/${path}`, [fromCore]);
+  for (const { name, source } of ENTRY_POINTS) {
+    await bundle(name, `${compiled}/${source}.js`, [fromCore]);
+  }
 } finally {
   rmSync(compiled, { recursive: true });
 }
@@ -55,11 +51,11 @@ try {
 // A class with private members is only compatible with its own declaration, so `import` and
 // `require` get the same one. It is CommonJS, which both can refer to.
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
-for (const [entry, path] of sources) {
+for (const { name, source } of ENTRY_POINTS) {
   // The import lets TypeScript name the core's types for a user who imports an adapter alone.
   writeFileSync(
-    `dist/cjs/${entry}.d.ts`,
-    `import './index.js';\nexport * from './types/${path}';\n`,
+    `dist/cjs/${name}.d.ts`,
+    `import './index.js';\nexport * from './types/${source}.js';\n`,
   );
-  writeFileSync(`dist/esm/${entry}.d.ts`, `export * from '../cjs/${entry}.js';\n`);
+  writeFileSync(`dist/esm/${name}.d.ts`, `export * from '../cjs/${name}.js';\n`);
 }

@@ -1,7 +1,7 @@
 // Type-checks each ```ts block of the docs as a module of its own, and follows each relative link.
 // Checks the Markdown files given as arguments, or else the whole manual.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, relative, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import ts from 'typescript';
 
 const FENCE = /^[ \t]*(?<fence>`{3,})(?<language>\w*).*\n(?<code>[^]*?)^[ \t]*\k<fence>[ \t]*$/gm;
@@ -12,19 +12,22 @@ const lineAt = (text: string, offset: number): number => text.slice(0, offset).s
 const blankOut = (text: string): string => text.replace(/./g, '');
 const proseOf = (page: string): string => read(page).replace(FENCE, blankOut);
 
-/** Each block as a file beside its page, padded so that its lines keep their numbers. */
+/**
+ * Each block as a file in examples/, from where it finds the recipes' libraries as well as the
+ * clients. It is padded so that its lines keep their numbers.
+ */
 function blocksIn(page: string): [fileName: string, source: string][] {
   const text = read(page);
   return [...text.matchAll(FENCE)]
     .filter(({ groups }) => groups?.language === 'ts' || groups?.language === 'typescript')
     .map(({ groups, index }) => [
-      `${resolve(page)}.${index}.mts`,
+      resolve('examples', `${encodeURIComponent(page)}.${index}.mts`),
       '\n'.repeat(lineAt(text, index)) + groups?.code,
     ]);
 }
 
 function typeErrors(blocks: Map<string, string>): string[] {
-  const config: unknown = ts.readConfigFile('tsconfig.json', read).config;
+  const config: unknown = ts.readConfigFile('tsconfig.all.json', read).config;
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, resolve());
   const host = ts.createCompilerHost(options);
   host.readFile = (name) => blocks.get(name) ?? ts.sys.readFile(name);
@@ -33,7 +36,7 @@ function typeErrors(blocks: Map<string, string>): string[] {
   return [...blocks.keys()].flatMap((name) => {
     const file = program.getSourceFile(name);
     if (!file) throw new Error(`the compiler did not load ${name}`);
-    const page = relative('.', name).replace(/\.\d+\.mts$/, '');
+    const page = decodeURIComponent(basename(name)).replace(/\.\d+\.mts$/, '');
     const errors = [
       ...program.getSyntacticDiagnostics(file),
       ...program.getSemanticDiagnostics(file),
@@ -71,7 +74,8 @@ function brokenLinks(page: string): string[] {
 }
 
 function wholeManual(): string[] {
-  const docs = readdirSync('docs').filter((name) => name.endsWith('.md'));
+  const files = readdirSync('docs', { recursive: true, encoding: 'utf8' });
+  const docs = files.filter((name) => name.endsWith('.md'));
   return ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
 }
 

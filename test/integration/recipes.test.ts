@@ -9,7 +9,8 @@ const traceIdOf = ({ traceparent }) => traceparent.split('-')[1];
 
 /** The lines that a recipe prints. It has to end by itself, and without an error. */
 async function linesOf(name) {
-  const args = ['--import', 'tsx', `examples/recipes/${name}.ts`];
+  const tsx = ['node_modules/tsx/dist/cli.mjs', '--tsconfig', 'examples/tsconfig.json'];
+  const args = [...tsx, `examples/recipes/${name}.ts`];
   const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: 110_000 });
   return stdout.trimEnd().split('\n');
 }

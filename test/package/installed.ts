@@ -30,6 +30,7 @@ export function testInstalled(project: () => string) {
       'LICENSE',
       'README.md',
       'dist',
+      'docs',
       'package.json',
     ]);
   });

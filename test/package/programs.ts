@@ -3,12 +3,11 @@ import { build } from 'esbuild';
 import { copyFileSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { specifierOf, WITHOUT_PEERS } from './entry-points.js';
 import { CHECKOUT, exec } from './sandbox.js';
 
 type Loader = 'import' | 'require';
 
-const WITHOUT_PEERS = ['core', 'amqplib', 'kafkajs', 'sqs', 'sns', 'lambda'];
-const specifierOf = (entry: string) => `trace-carrier${entry === 'core' ? '' : `/${entry}`}`;
 const BUNDLE = { bundle: true, minify: true, platform: 'node', logLevel: 'silent' } as const;
 
 /** Puts a file of users/ into a project, and gives its new path. */

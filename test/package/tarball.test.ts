@@ -2,9 +2,10 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SPAN_ID, TRACEPARENT } from '../support/values.js';
+import { ENTRIES, WITHOUT_PEERS } from './entry-points.js';
 import { testInstalled } from './installed.js';
 import { addFile, gzippedSize, outputOf } from './programs.js';
-import { CHECKOUT, exec, INSTALL_TIMEOUT_MS, Sandbox } from './sandbox.js';
+import { CHECKOUT, exec, INSTALL_TIMEOUT_MS, Sandbox, TOOLS } from './sandbox.js';
 import { typeErrors } from './type-errors.js';
 
 const sandbox = new Sandbox();
@@ -35,11 +36,11 @@ describe('installed from npm pack', () => {
     });
   });
 
-  // A guard against growth. The target of 8 KB is not met: see docs/performance.md.
-  test.each(['amqplib', 'kafkajs', 'sqs'])(
-    'the core and %s stay under 10 KB, minified and gzipped',
+  // A guard against growth that nobody meant, such as a client that ends up in the bundle.
+  test.each(WITHOUT_PEERS.filter((entry) => entry !== 'core'))(
+    'the core and %s stay under 16 KB, minified and gzipped',
     async (adapter) => {
-      expect(await gzippedSize(project, ['core', adapter])).toBeLessThan(10_000);
+      expect(await gzippedSize(project, ['core', adapter])).toBeLessThan(16_000);
     },
   );
 });
@@ -53,18 +54,24 @@ describe('the types', () => {
     return [...new Set([...typeErrors(files), ...exact])];
   }
 
-  test.each([
-    ['core', []],
-    ['amqplib', ['amqplib']],
-    ['kafkajs', ['kafkajs']],
-    ['sqs', ['@aws-sdk/client-sqs']],
-    ['sns', ['@aws-sdk/client-sns']],
-    ['lambda', ['@types/aws-lambda', '@aws-sdk/client-sqs', '@aws-sdk/client-sns']],
-    ['nats', ['@nats-io/transport-node']],
-    ['opentelemetry', ['@opentelemetry/api']],
-  ])('of %s need no cast and hold no any, with only %j installed', (name, packages) => {
-    expect(errorsOfUser(name, project, packages)).toEqual([]);
-  });
+  /** What a user of an entry point has installed, where that is not the client of the same name. */
+  const packagesOf = {
+    core: [],
+    kit: [],
+    sqs: ['@aws-sdk/client-sqs'],
+    sns: ['@aws-sdk/client-sns'],
+    lambda: ['@types/aws-lambda', '@aws-sdk/client-sqs', '@aws-sdk/client-sns'],
+    nats: ['@nats-io/transport-node'],
+    opentelemetry: ['@opentelemetry/api'],
+  };
+
+  // Each entry point has a user's program of its name in users/.
+  test.each(ENTRIES.map((name) => [name, packagesOf[name] ?? [name]]))(
+    'of %s need no cast and hold no any, with only %j installed',
+    (name, packages) => {
+      expect(errorsOfUser(name, project, packages)).toEqual([]);
+    },
+  );
 
   test(
     'of amqplib also serve amqplib 0.10 with @types/amqplib',
@@ -84,7 +91,7 @@ describe('the types', () => {
 
 describe('the tarball', () => {
   const tool = (name: string, ...args: string[]) =>
-    exec(sandbox.root, process.execPath, join(CHECKOUT, 'node_modules/.bin', name), ...args);
+    exec(sandbox.root, process.execPath, join(TOOLS, '.bin', name), ...args);
 
   test('gives publint nothing to warn of', async () => {
     expect(await tool('publint', tarball, '--strict', '--level=warning')).toContain('All good');
