@@ -14,12 +14,13 @@ import {
   uniqueName,
 } from '../support/clients.js';
 
-/** The context in which `subscribe` has the handler called. */
-async function handled(subscribe) {
-  const contexts = [];
-  await subscribe(async () => void contexts.push(current()));
-  await eventually(() => contexts.length);
-  return contexts[0];
+/** The context in which `subscribe` has the handler called, and the headers of that message. */
+async function handled(subscribe, headersOf) {
+  const calls = [];
+  await subscribe(async (given) => {
+    calls.push({ context: current(), headers: headersOf(given) });
+  });
+  return eventually(() => calls[0]);
 }
 
 async function rabbitmq(options) {
@@ -32,7 +33,12 @@ async function rabbitmq(options) {
       channel.sendToQueue(queue, Buffer.from('hello'), { headers });
       await channel.waitForConfirms();
     },
-    receive: () => handled((handler) => channel.consume(queue, handler, { noAck: true })),
+    receive: () =>
+      handled(
+        (handler) => channel.consume(queue, handler, { noAck: true }),
+        // The handler is also called with null, when the queue is deleted.
+        (message) => message?.properties.headers,
+      ),
     close: () => channel.deleteQueue(queue).finally(() => connection.close()),
   };
 }
@@ -54,7 +60,10 @@ async function kafka(options) {
     async receive() {
       await consumer.connect();
       await consumer.subscribe({ topic, fromBeginning: true });
-      return handled((eachMessage) => consumer.run({ eachMessage }));
+      return handled(
+        (eachMessage) => consumer.run({ eachMessage }),
+        ({ message }) => message.headers,
+      );
     },
     close: () => Promise.all([producer.disconnect(), consumer.disconnect()]),
   };
@@ -76,7 +85,12 @@ async function sqs(options) {
     },
     async receive() {
       const { Messages } = await client.receiveMessage({ QueueUrl, WaitTimeSeconds: 20 });
-      return withMessage(Messages[0], current, options);
+      const [message] = Messages;
+      const attributes = Object.entries(message.MessageAttributes ?? {});
+      const headers = Object.fromEntries(
+        attributes.map(([name, { StringValue }]) => [name, StringValue]),
+      );
+      return { context: withMessage(message, current, options), headers };
     },
     close: () => client.deleteQueue({ QueueUrl }).finally(() => client.destroy()),
   };

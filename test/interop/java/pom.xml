@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The jars that Peer.java runs with. Maven only fetches them. -->
+<!-- The jars that Peer.java and BravePeer.java run with. Maven only fetches them. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>trace-carrier</groupId>
@@ -17,6 +17,11 @@
       <groupId>io.opentelemetry</groupId>
       <artifactId>opentelemetry-sdk</artifactId>
       <version>1.68.0</version>
+    </dependency>
+    <dependency>
+      <groupId>io.zipkin.brave</groupId>
+      <artifactId>brave-instrumentation-kafka-clients</artifactId>
+      <version>6.3.1</version>
     </dependency>
     <dependency>
       <groupId>org.apache.kafka</groupId>
