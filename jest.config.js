@@ -1,11 +1,12 @@
 /** One project for each folder of test/; package.json says which of them a command runs. */
-const project = (name) => ({
+const project = (name, packages = {}) => ({
   displayName: name,
   testMatch: [`<rootDir>/test/${name}/**/*.test.ts`],
   modulePathIgnorePatterns: ['<rootDir>/dist'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['ts-jest', { useESM: true, diagnostics: { ignoreCodes: [151002] } }] },
   moduleNameMapper: {
+    ...packages,
     '^trace-carrier$': '<rootDir>/src/index.ts',
     '^trace-carrier/kit$': '<rootDir>/src/kit.ts',
     '^trace-carrier/(.*)$': '<rootDir>/adapters/$1/index.ts',
@@ -14,9 +15,15 @@ const project = (name) => ({
   setupFilesAfterEnv: ['<rootDir>/test/support/setup.ts'],
 });
 
+/** In test/versions, whoever imports one of these gets the old version from that folder. */
+const oldPackages = {
+  '^(kafkajs|@aws-sdk/client-sqs|@opentelemetry/(?:api|sdk-trace-base|sdk-trace-node))$':
+    '<rootDir>/test/versions/node_modules/$1',
+};
+
+const folders = ['unit', 'integration', 'package', 'compat', 'faults', 'interop', 'kafka-clients'];
+
 export default {
-  projects: ['unit', 'integration', 'package', 'compat', 'faults', 'interop', 'kafka-clients'].map(
-    project,
-  ),
+  projects: [...folders.map((name) => project(name)), project('versions', oldPackages)],
   testTimeout: 60_000,
 };

@@ -59,6 +59,8 @@ export const withSdk: Setting = {
   recordsSpans: true,
   install(defer) {
     const provider = new NodeTracerProvider({ sampler, spanProcessors: [recorder] });
+    // The early versions of SDK 1.x ignore `spanProcessors`.
+    provider.addSpanProcessor?.(recorder);
     provider.register();
     defer(() => [trace, context, propagation].forEach((api) => api.disable()));
     defer(() => provider.shutdown());
@@ -71,7 +73,9 @@ export const withSdk: Setting = {
     if (span?.spanContext().traceId !== traceId || span.kind !== SpanKind[hop]) {
       throw new Error(`${traceparent} is not that of a recorded ${hop} span`);
     }
-    const parent = span.parentSpanContext;
+    // SDK 1.x keeps only the parent's span id.
+    const parent =
+      span.parentSpanContext ?? (span.parentSpanId && { traceId, spanId: span.parentSpanId });
     return parent && [version, parent.traceId, parent.spanId, flags].join('-');
   },
 };
