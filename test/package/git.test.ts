@@ -1,16 +1,38 @@
-import { afterAll, beforeAll, describe } from '@jest/globals';
-import { testInstalled } from './installed.js';
+// The package manager clones the repository, installs the development dependencies, and builds.
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expectToWork, testInstalled } from './installed.js';
 import { INSTALL_TIMEOUT_MS, Sandbox } from './sandbox.js';
 
-describe('installed from a git URL', () => {
-  const sandbox = new Sandbox();
+const sandbox = new Sandbox();
+let url: string;
+
+beforeAll(async () => {
+  url = await sandbox.commit();
+});
+afterAll(() => sandbox.remove());
+
+describe('installed by npm from a git URL', () => {
   let project: string;
 
-  // npm clones the repository, installs the development dependencies there, and builds.
   beforeAll(async () => {
-    project = await sandbox.install(await sandbox.commit());
+    project = await sandbox.install(url);
   }, INSTALL_TIMEOUT_MS);
-  afterAll(() => sandbox.remove());
 
   testInstalled(() => project);
 });
+
+test(
+  'pnpm installs it from a git URL once that commit is allowed to build',
+  async () => {
+    const project = sandbox.newProject();
+    await expect(sandbox.pnpmAdd(project, url)).rejects.toThrow('onlyBuiltDependencies');
+
+    const allowed = `onlyBuiltDependencies:\n  - "trace-carrier@${url}"\n`;
+    writeFileSync(join(project, 'pnpm-workspace.yaml'), allowed);
+    await sandbox.pnpmAdd(project, url);
+    await expectToWork(project);
+  },
+  INSTALL_TIMEOUT_MS,
+);

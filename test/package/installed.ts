@@ -4,12 +4,14 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { TRACEPARENT } from '../support/values.js';
 import { bundle, outputOf, writeProgram } from './programs.js';
+import { CHECKOUT } from './sandbox.js';
 
 const fields = { traceparent: TRACEPARENT, tracestate: 'vendor=1', baggage: 'user=7' };
 const attributes = Object.fromEntries(
   Object.entries(fields).map(([name, StringValue]) => [name, { DataType: 'String', StringValue }]),
 );
-const seenWith = (copies: number) => ({
+/** What users/scenario.cjs prints, when it has this many copies of the library. */
+export const seenWith = (copies: number) => ({
   copies,
   isActiveInBoth: true,
   childState: 'other=2',
@@ -19,6 +21,10 @@ const seenWith = (copies: number) => ({
   mistake: expect.stringMatching(/^TypeError: .*context.*TraceContext/),
   leftActive: null,
 });
+
+export async function expectToWork(project: string) {
+  expect(await outputOf(writeProgram(project, ['import', 'require']))).toEqual(seenWith(2));
+}
 
 export function testInstalled(project: () => string) {
   const visibleIn = (folder: string) =>
@@ -33,6 +39,12 @@ export function testInstalled(project: () => string) {
       'docs',
       'package.json',
     ]);
+  });
+
+  test('has the whole manual', () => {
+    const pagesIn = (folder: string) =>
+      readdirSync(join(folder, 'docs'), { recursive: true }).sort();
+    expect(pagesIn(join(project(), 'node_modules/trace-carrier'))).toEqual(pagesIn(CHECKOUT));
   });
 
   test.each([

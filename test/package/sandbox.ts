@@ -19,6 +19,10 @@ const env = {
     .filter((folder) => !folder.startsWith(join(CHECKOUT, 'node_modules')))
     .join(delimiter),
   npm_config_loglevel: 'error',
+  // No tool looks for a newer version of itself, or reports a crash.
+  npm_config_update_notifier: 'false',
+  DENO_NO_UPDATE_CHECK: '1',
+  DO_NOT_TRACK: '1',
 };
 
 /** Gives the standard output, or fails with all that was printed. */
@@ -29,7 +33,7 @@ export const exec = (cwd: string, file: string, ...args: string[]) =>
     );
   });
 
-const npmInstall = (project: string, ...specs: string[]) =>
+export const npmInstall = (project: string, ...specs: string[]) =>
   exec(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specs);
 
 export class Sandbox {
@@ -45,31 +49,42 @@ export class Sandbox {
     return join(this.root, name);
   }
 
-  /** Gives the tarball's path. */
+  /** Runs `npm run tarball` in a clone that has nothing installed. Gives the tarball's path. */
   async pack() {
-    const source = await this.copyOfCheckout('packed');
-    fs.symlinkSync(join(CHECKOUT, 'node_modules'), join(source, 'node_modules'));
-    await exec(source, 'npm', 'pack');
-    const tarball = fs.readdirSync(source).find((file) => file.endsWith('.tgz'));
-    return join(source, tarball);
+    const clone = await this.copyOfCheckout('packed');
+    const output = await exec(clone, 'npm', 'run', '--silent', '--ignore-scripts', 'tarball');
+    return output.trim();
   }
 
-  /** Gives the URL of a repository that holds the working tree. */
+  /** Gives the URL of a commit that holds the working tree. */
   async commit() {
     const source = await this.copyOfCheckout('repository');
     const settings = ['user.name=test', 'user.email=test@example.invalid', 'commit.gpgsign=false'];
     await exec(source, 'git', 'init');
     await exec(source, 'git', 'add', '.');
     await exec(source, 'git', ...settings.flatMap((pair) => ['-c', pair]), 'commit', '-m', 'Test');
-    return `git+file://${source}`;
+    const commit = await exec(source, 'git', 'rev-parse', 'HEAD');
+    return `git+file://${source}#${commit.trim()}`;
+  }
+
+  newProject() {
+    const project = fs.mkdtempSync(join(this.root, 'user-'));
+    fs.writeFileSync(join(project, 'package.json'), '{ "private": true }');
+    return project;
   }
 
   /** A new project, in which npm has installed `specs`. */
   async install(...specs: string[]) {
-    const project = fs.mkdtempSync(join(this.root, 'user-'));
-    fs.writeFileSync(join(project, 'package.json'), '{ "private": true }');
+    const project = this.newProject();
     await npmInstall(project, ...specs);
     return project;
+  }
+
+  /** Runs `pnpm add` in a project, with a store that goes when the sandbox does. */
+  async pnpmAdd(project: string, ...args: string[]) {
+    const pnpm = join(TOOLS, 'pnpm/bin/pnpm.cjs');
+    const store = `--store-dir=${join(this.root, 'pnpm-store')}`;
+    await exec(project, process.execPath, pnpm, 'add', store, ...args);
   }
 
   /** A copy of a project that also has `packages`, as links to those of the checkout. */

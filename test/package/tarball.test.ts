@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SPAN_ID, TRACEPARENT } from '../support/values.js';
 import { ENTRIES, WITHOUT_PEERS } from './entry-points.js';
-import { testInstalled } from './installed.js';
+import { expectToWork, testInstalled } from './installed.js';
 import { addFile, gzippedSize, outputOf } from './programs.js';
-import { CHECKOUT, exec, INSTALL_TIMEOUT_MS, Sandbox, TOOLS } from './sandbox.js';
+import { CHECKOUT, exec, INSTALL_TIMEOUT_MS, npmInstall, Sandbox, TOOLS } from './sandbox.js';
 import { typeErrors } from './type-errors.js';
 
 const sandbox = new Sandbox();
@@ -18,7 +18,7 @@ beforeAll(async () => {
 }, INSTALL_TIMEOUT_MS);
 afterAll(() => sandbox.remove());
 
-describe('installed from npm pack', () => {
+describe('installed by npm from the tarball', () => {
   testInstalled(() => project);
 
   test('only the nats and opentelemetry entry points load a peer, and they work', async () => {
@@ -43,6 +43,52 @@ describe('installed from npm pack', () => {
       expect(await gzippedSize(project, ['core', adapter])).toBeLessThan(16_000);
     },
   );
+});
+
+describe('the tarball installs', () => {
+  test('with npm and --ignore-scripts', async () => {
+    await expectToWork(await sandbox.install('--ignore-scripts', tarball));
+  });
+
+  test.each([[[]], [['--ignore-scripts']]])('with pnpm and the flags %j', async (flags) => {
+    const user = sandbox.newProject();
+    await sandbox.pnpmAdd(user, ...flags, tarball);
+    await expectToWork(user);
+  });
+
+  test.each([
+    [
+      [
+        'amqplib@0.10.3',
+        'kafkajs@2.0.0',
+        '@aws-sdk/client-sqs@3.450.0',
+        '@opentelemetry/api@1.8.0',
+      ],
+    ],
+    [['amqplib@1.2.0']],
+    [['amqplib@2.0.1']],
+  ])(
+    'in a project that has %j, and leaves those as they are',
+    async (specs) => {
+      const user = await sandbox.install('--save-exact', ...specs);
+      await npmInstall(user, '--strict-peer-deps', tarball);
+
+      const { dependencies } = JSON.parse(await exec(user, 'npm', 'ls', '--json'));
+      const found = Object.entries(dependencies).map(([name, { version }]) => `${name}@${version}`);
+      expect(found).toEqual(expect.arrayContaining(specs));
+      await expectToWork(user);
+    },
+    INSTALL_TIMEOUT_MS,
+  );
+
+  test('beside any version of any peer, or none', () => {
+    const path = join(project, 'node_modules/trace-carrier/package.json');
+    const { peerDependencies, peerDependenciesMeta } = JSON.parse(readFileSync(path, 'utf8'));
+    expect(new Set(Object.values(peerDependencies))).toEqual(new Set(['*']));
+    for (const name of Object.keys(peerDependencies)) {
+      expect([name, peerDependenciesMeta[name]]).toEqual([name, { optional: true }]);
+    }
+  });
 });
 
 describe('the types', () => {
