@@ -1,0 +1,100 @@
+// The layout that docs/architecture.md describes, as rules for dependency-cruiser.
+
+/** The folders of src/, lowest first. Each may import from itself and from those before it. */
+const LAYERS = ['values', 'runtime', 'carrier', 'messaging'];
+
+const ADAPTERS = '^adapters/';
+const PUBLIC_FILES = '^src/(index|kit)\\.ts$';
+const TRACER_SEAM = '^src/tracer-seam\\.ts$';
+const LAYER_FILES = `^src/(${LAYERS.join('|')})/`;
+/** `$1` is the name of the importing adapter's folder. */
+const OWN_FOLDER = '^adapters/$1/';
+
+/** An import that matches both `from` and `to` is an error. Node's own modules never match. */
+const rule = (name, comment, from, to) => ({
+  name,
+  comment,
+  severity: 'error',
+  from,
+  to: { dependencyTypesNot: ['core'], ...to },
+});
+
+const layerRules = LAYERS.map((layer, index) => {
+  const allowed = LAYERS.slice(0, index + 1);
+  return rule(
+    'against-the-layers',
+    `src/${layer} may import only from these folders of src/: ${allowed.join(', ')}.`,
+    { path: `^src/${layer}/` },
+    { pathNot: `^src/(${allowed.join('|')})/` },
+  );
+});
+
+const coreRules = [
+  ...layerRules,
+  rule(
+    'against-the-layers',
+    'The files at the top of src/ only export what is in its folders.',
+    { path: [PUBLIC_FILES, TRACER_SEAM] },
+    { pathNot: LAYER_FILES },
+  ),
+  rule(
+    'outside-the-layers',
+    `A file of the core belongs in one of these folders of src/: ${LAYERS.join(', ')}.`,
+    { path: '^src/', pathNot: [LAYER_FILES, PUBLIC_FILES, TRACER_SEAM] },
+    {},
+  ),
+];
+
+const adapterRules = [
+  rule(
+    'past-the-kit',
+    'An adapter imports only src/index.ts and src/kit.ts, as one outside this package must.',
+    { path: ADAPTERS, pathNot: '^adapters/opentelemetry/' },
+    { pathNot: [ADAPTERS, PUBLIC_FILES] },
+  ),
+  rule(
+    'past-the-kit',
+    'The OpenTelemetry bridge imports only src/index.ts, src/kit.ts and src/tracer-seam.ts.',
+    { path: '^adapters/opentelemetry/' },
+    { pathNot: [ADAPTERS, PUBLIC_FILES, TRACER_SEAM] },
+  ),
+  rule(
+    'between-adapters',
+    'An adapter does not import another.',
+    { path: '^adapters/([^/]+)/', pathNot: '^adapters/(sqs|sns|lambda)/' },
+    { path: ADAPTERS, pathNot: OWN_FOLDER },
+  ),
+  rule(
+    'between-adapters',
+    'The SQS and SNS adapters share adapters/aws, and import no other adapter.',
+    { path: '^adapters/(sqs|sns)/' },
+    { path: ADAPTERS, pathNot: [OWN_FOLDER, '^adapters/aws/'] },
+  ),
+  rule(
+    'between-adapters',
+    "Lambda's records come from several brokers, so it may import their adapters' definition.ts.",
+    { path: '^adapters/(lambda)/' },
+    { path: ADAPTERS, pathNot: [OWN_FOLDER, '^adapters/[^/]+/definition\\.ts$'] },
+  ),
+];
+
+export default {
+  forbidden: [
+    rule(
+      'circle',
+      'No file imports itself by way of others, not even a type.',
+      {},
+      { circular: true },
+    ),
+    ...coreRules,
+    ...adapterRules,
+  ],
+  options: {
+    // Imports of types count too.
+    tsPreCompilationDeps: true,
+    // With its paths, an import of "trace-carrier/…" is seen as one of the file behind it.
+    tsConfig: { fileName: 'tsconfig.json' },
+    // The rules are about this project's own files.
+    exclude: { path: 'node_modules' },
+  },
+};
