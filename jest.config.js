@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 /** One project for each folder of test/; package.json says which of them a command runs. */
 const project = (name, packages = {}) => ({
   displayName: name,
@@ -25,5 +27,7 @@ const folders = ['unit', 'integration', 'package', 'compat', 'faults', 'interop'
 
 export default {
   projects: [...folders.map((name) => project(name)), project('versions', oldPackages)],
+  // Jest's default leaves one of two cores idle, and most tests only wait for a broker.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
   testTimeout: 60_000,
 };
