@@ -1,18 +1,17 @@
-export { current, run } from './runtime/active.js';
-export { defineAdapter, type Adapter } from './messaging/adapter.js';
-export { Baggage } from './values/baggage.js';
-export type { Getter, Room, Setter } from './carrier/carrier.js';
-export type {
-  AdapterDefinition,
-  Batch,
-  Description,
-  Gauge,
-  Route,
-} from './messaging/definition.js';
-export type { TraceEvent } from './runtime/events.js';
-export type { Mode, Options } from './runtime/options.js';
-export { extract, inject } from './carrier/inject.js';
+export type { CarrierHints, Getter, Room, Setter } from './carrier/carrier.js';
+export { extract } from './carrier/extract.js';
+export { inject } from './carrier/inject.js';
+export { type Adapter, defineAdapter } from './messaging/adapter.js';
+export type { Receiver } from './messaging/client.js';
+export type { AdapterDefinition, Batch, Gauge, Route, Unwrapped } from './messaging/definition.js';
+export type { Handler, LocateBatch, LocateMessage } from './messaging/handlers.js';
 export type { Sender } from './messaging/producer.js';
+export { current, run, withBaggage } from './runtime/active.js';
+export { configure } from './runtime/configure.js';
+export type { OptionRule } from './runtime/option-rules.js';
+export type { FormatName, Mode, Options } from './runtime/options.js';
+export type { TraceEvent } from './runtime/trace-event.js';
+export type { Description, ForeignContext, Receipt } from './runtime/tracer.js';
+export { Baggage } from './values/baggage.js';
 export { FLAG_RANDOM, FLAG_SAMPLED, TraceContext } from './values/trace-context.js';
 export { TraceState } from './values/trace-state.js';
-export type { Receipt } from './runtime/tracer.js';

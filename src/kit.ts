@@ -1,3 +1,9 @@
-// What an adapter needs beyond the main entry point.
-export { defaultGetter, defaultSetter } from './carrier/carrier.js';
-export { copyOf } from './messaging/copy.js';
+// What an adapter needs beyond the main entry point. The built-in adapters use nothing else.
+export { MAX_VALUE_BYTES } from './carrier/decode.js';
+export { defaultGetter, defaultHeaderNames, defaultSetter } from './carrier/default-carrier.js';
+export { formatXRay, parseXRay } from './carrier/formats/xray.js';
+export { copyOf, copyTable } from './messaging/copy.js';
+export { wrapMethods, type Wrappers } from './messaging/methods.js';
+export { byteLength } from './messaging/room.js';
+export { bindToCaller } from './runtime/active.js';
+export { warnOnce } from './runtime/warnings.js';

@@ -1,8 +1,6 @@
 import type { MessageFields, Options as Amqp } from 'amqplib';
-import { defaultGetter, defaultSetter } from '../../src/carrier/carrier.js';
-import { exactBytes } from '../../src/messaging/fit.js';
 import type { AdapterDefinition, Getter, Room, Route, Setter } from '../../src/index.js';
-import { copyOf, flatten } from '../../src/messaging/copy.js';
+import { byteLength, copyOf, copyTable, defaultGetter, defaultSetter } from '../../src/kit.js';
 import { fieldCost, propertyBytes, tableBytes } from './size.js';
 
 /** A consumed message. A publish is given the same shape, with its options as `properties`. */
@@ -36,17 +34,18 @@ export const getter: Getter<object> = defaultGetter;
 export const setter: Setter<object> = {
   ...defaultSetter,
   cost: fieldCost,
-  room: (headers) => tableRoom(tableBytes({ headers }, exactBytes)),
+  room: (headers) => tableRoom(tableBytes({ headers }, byteLength)),
 };
 
 export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
   system: 'rabbitmq',
   setter,
+  plainHeaders: true,
   headers: (message) => message.properties?.headers as object | undefined,
 
   copy(message) {
     const properties = copyOf(message.properties);
-    properties.headers = flatten(properties.headers as object | undefined);
+    properties.headers = copyTable(properties.headers as object | undefined);
     return { properties };
   },
 

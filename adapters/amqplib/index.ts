@@ -1,6 +1,6 @@
 import type { ConsumeMessage, Options as Amqp } from 'amqplib';
-import { expectFunction } from '../../src/values/expect.js';
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
+import { wrapMethods } from '../../src/kit.js';
 import { type AmqpMessage, definition } from './definition.js';
 
 export { type AmqpMessage, getter, setter } from './definition.js';
@@ -25,11 +25,8 @@ export function wrapChannel<C extends Record<'publish' | 'sendToQueue' | 'consum
   target: C,
   options?: Options<AmqpMessage>,
 ): C {
-  return adapter.wrapClient(target, options, (send) => {
+  return adapter.wrapClient(target, options, (send, receiver) => {
     const channel = target as Channel;
-    const { publish, sendToQueue, consume } = channel;
-    for (const method of [publish, sendToQueue, consume])
-      expectFunction(method, 'a channel method');
 
     /** `at` is where the content is among the arguments. The options and a callback follow it. */
     const traced = (original: Method, at: 1 | 2): Method =>
@@ -50,18 +47,20 @@ export function wrapChannel<C extends Record<'publish' | 'sendToQueue' | 'consum
           return original.apply(this, args);
         });
       };
-    channel.publish = traced(publish, 2);
-    channel.sendToQueue = traced(sendToQueue, 1);
 
-    channel.consume = function (queue, handler, ...rest) {
-      const route = { queue: queue as string };
-      const wrapped = adapter.wrapHandler(
-        handler as (message: AmqpMessage) => unknown,
-        options,
-        (message) => [message, route],
-      );
-      return consume.call(this, queue, wrapped, ...rest);
-    };
+    wrapMethods(channel, {
+      publish: (original) => traced(original, 2),
+      sendToQueue: (original) => traced(original, 1),
+      consume: (original) =>
+        function (this: unknown, queue, handler, ...rest) {
+          const route = { queue: queue as string };
+          const wrapped = receiver.wrapHandler(
+            handler as (message: AmqpMessage) => unknown,
+            (message) => [message, route],
+          );
+          return original.call(this, queue, wrapped, ...rest);
+        },
+    });
   });
 }
 

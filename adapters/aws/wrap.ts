@@ -1,39 +1,78 @@
 // What the SQS and SNS clients have in common: the SDK's middleware, and the shape of a result.
-import { expectFunction } from '../../src/values/expect.js';
 import type { Receipt, Sender } from '../../src/index.js';
+import { copyOf, wrapMethods } from '../../src/kit.js';
 
-interface Output {
+export interface Output {
   MessageId?: string;
   Successful?: { Id?: string; MessageId?: string }[];
   Failed?: { Id?: string; Code?: string }[];
   $metadata?: { requestId?: string };
 }
 
-/** Hands an input on to the rest of the SDK. */
-export type Next<O = Output> = (input: object) => Promise<{ output: O }>;
-type Interceptor = (input: never, next: Next<never>) => Promise<unknown>;
-type Handler = (args: { input: object }) => Promise<unknown>;
+/** Hands an input on to the rest of the SDK. A user's mock may give no output. */
+export type Next<O = Output> = (input: object) => Promise<{ output?: O | undefined }>;
 
+/** By the name of a command. */
+type Interceptors = Record<string, (input: never, next: Next<never>) => Promise<unknown>>;
+
+type SdkHandler = (args: { input: object }) => Promise<unknown>;
+
+/** What is used of a client. */
 interface Client {
-  middlewareStack?: { add: (middleware: unknown, options: object) => void };
+  middlewareStack?: { add?: (middleware: unknown, options: object) => void };
   handlers?: unknown;
+  send: (command: { input?: object }, ...rest: unknown[]) => unknown;
 }
 
-/** The `initialize` step runs once for each send, however often the SDK retries it. */
-export function intercept(target: object, commands: Record<string, Interceptor>): void {
+export function intercept(target: object, interceptors: Interceptors): void {
   const client = target as Client;
-  expectFunction(client.middlewareStack?.add, "the client's middlewareStack.add");
-  client.middlewareStack?.add(
-    (next: Handler, { commandName }: { commandName: string }): Handler => {
-      const interceptor = commands[commandName];
-      if (!interceptor) return next;
-      return (args) =>
-        interceptor(args.input as never, ((input) => next({ ...args, input })) as Next<never>);
-    },
-    { step: 'initialize', name: 'traceCarrier', override: true },
-  );
+  if (typeof client.middlewareStack?.add !== 'function') {
+    interceptMock(client, interceptors);
+    return;
+  }
+
+  function middleware(next: SdkHandler, { commandName }: { commandName: string }): SdkHandler {
+    const interceptor = interceptors[commandName];
+    if (interceptor === undefined) return next;
+    return (args) => {
+      const proceed = (input: object): Promise<unknown> =>
+        next(input === args.input ? args : { ...args, input });
+      return interceptor(args.input as never, proceed as Next<never>);
+    };
+  }
+
+  // The `initialize` step runs once for each send, however often the SDK retries it.
+  client.middlewareStack.add(middleware, {
+    step: 'initialize',
+    name: 'traceCarrier',
+    override: true,
+  });
   // With `cacheMiddleware`, commands that were sent before now would go on without this one.
   if (client.handlers) client.handlers = undefined;
+}
+
+/** A mock of a client has `send` and no middleware. It is given a copy of the command. */
+function interceptMock(client: Client, interceptors: Interceptors): void {
+  wrapMethods(client, {
+    send: (original) =>
+      function (this: unknown, command, ...rest) {
+        const interceptor = command?.input && interceptors[command.constructor?.name];
+        if (!interceptor) return original.call(this, command, ...rest);
+
+        const next = async (input: object): Promise<{ output: unknown }> => {
+          const prototype = Object.getPrototypeOf(command) as object;
+          const copy = Object.assign(Object.create(prototype) as object, command, { input });
+          const output = await original.call(
+            this,
+            input === command.input ? command : copy,
+            ...rest,
+          );
+          return { output };
+        };
+        const result = interceptor(command.input as never, next as Next<never>);
+        return result.then((settled) => (settled as { output: unknown }).output);
+      },
+  });
 }
 
 export function sendOne<M extends object>(
@@ -42,49 +81,53 @@ export function sendOne<M extends object>(
   destination: string | undefined,
   next: Next,
 ): Promise<unknown> {
-  return sender.one(input, { destination }, async (copy, receipt) => {
-    const result = await next(copy);
-    if (receipt) succeeded(receipt, 0, result.output.MessageId, result.output);
-    return result;
+  return sender.one(input, { destination }, (copy, receipt) => {
+    if (receipt === undefined) return next(copy);
+    return next(copy).then((result) => {
+      settleAsSent(receipt, 0, result.output?.MessageId, result.output);
+      return result;
+    });
   });
 }
 
-/** `next` is given the traced entries. An entry can fail while the request succeeds. */
-export function sendEntries<M extends { Id?: string }>(
+/** `key` names the list of entries in the input. An entry can fail while the request succeeds. */
+export function sendEntries<M extends object, Key extends string>(
   sender: Sender<M>,
-  entries: M[] | undefined,
+  input: { [Name in Key]: (M & { Id?: string | undefined })[] | undefined },
+  key: Key,
   destination: string | undefined,
-  next: (entries: readonly M[] | undefined) => ReturnType<Next>,
+  next: Next,
 ): Promise<unknown> {
-  if (!Array.isArray(entries)) return next(entries);
+  const entries = input[key];
+  if (!Array.isArray(entries)) return next(input);
+
   return sender.many([{ messages: entries, route: { destination } }], async ([copies], receipt) => {
-    const result = await next(copies);
-    if (!receipt) return result;
+    const result = await next(copies === entries ? input : { ...copyOf(input), [key]: copies });
+    if (receipt === undefined) return result;
 
     const { output } = result;
     const indexOf = (id?: string): number => entries.findIndex(({ Id }) => Id === id);
-    for (const { Id, Code } of output.Failed ?? []) {
+    for (const { Id, Code } of output?.Failed ?? []) {
       receipt.settle(indexOf(Id), { error: { name: Code } });
     }
-    for (const { Id, MessageId } of output.Successful ?? []) {
-      succeeded(receipt, indexOf(Id), MessageId, output);
+    for (const { Id, MessageId } of output?.Successful ?? []) {
+      settleAsSent(receipt, indexOf(Id), MessageId, output);
     }
     return result;
   });
 }
 
-function succeeded(
+function settleAsSent(
   receipt: Receipt,
   index: number,
   messageId: string | undefined,
-  output: Output,
+  output: Output | undefined,
 ): void {
-  receipt.settle(index, {
-    attributes: {
-      'messaging.message.id': messageId,
-      'aws.request_id': output.$metadata?.requestId,
-    },
-  });
+  const attributes = {
+    'messaging.message.id': messageId,
+    'aws.request_id': output?.$metadata?.requestId,
+  };
+  receipt.settle(index, { attributes });
 }
 
 /** The last part of a queue's URL or of an ARN. */

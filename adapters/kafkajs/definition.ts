@@ -1,13 +1,15 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { copyOf } from '../../src/messaging/copy.js';
-import { copyHeaders, getter, setter } from './headers.js';
-import { batchRoom } from './size.js';
-import type { KafkaMessage, KafkaRoute } from './types.js';
+import { copyOf } from '../../src/kit.js';
+import { copyHeaders, getter, headerNames, setter } from './headers.js';
+import { roomInBatch, roomOnMessage } from './size.js';
+import type { EachBatch, EachMessage, KafkaMessage, KafkaRoute } from './types.js';
 
 export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
   system: 'kafka',
   getter,
   setter,
+  headerNames,
+  plainHeaders: true,
   headers: (message) => message.headers,
 
   copy(message) {
@@ -16,19 +18,41 @@ export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
     return copy;
   },
 
-  room: (message, gauge) => batchRoom([message], gauge),
-  batchRoom: (messages, gauge) => (gauge.route?.isNative ? {} : batchRoom(messages, gauge)),
+  room: roomOnMessage,
+  // librdkafka forms batches itself, and keeps each within the cap.
+  batchRoom: (messages, gauge) => (gauge.route?.isNative ? {} : roomInBatch(messages, gauge)),
+
+  /** Users pass the argument of `eachMessage` or `eachBatch`, or a batch, for the message in it. */
+  unwrap(given) {
+    if (given.headers !== undefined || given.value !== undefined) return undefined;
+    const { message, topic, partition } = given as Partial<EachMessage>;
+    if (message) return { message, route: { destination: topic, partition } };
+
+    const batch = (given as Partial<EachBatch>).batch ?? (given as Partial<EachBatch['batch']>);
+    const messages = Array.isArray(given) ? (given as KafkaMessage[]) : batch.messages;
+    if (!Array.isArray(messages)) return undefined;
+    const [only] = messages;
+    if (only && messages.length === 1) {
+      return { message: only, route: { destination: batch.topic, partition: batch.partition } };
+    }
+    return {
+      mistake:
+        'A Kafka batch was given in place of a message, so no trace is continued. ' +
+        'Pass each of batch.messages to withMessage.',
+    };
+  },
 
   describe({ key, value, partition, offset }, route) {
     const keyText = typeof key === 'string' || Buffer.isBuffer(key) ? key.toString() : undefined;
+    const isBinaryKey = keyText?.includes('\uFFFD');
     return {
       destination: route?.destination,
       attributes: {
+        'messaging.consumer.group.name': route?.groupId,
         'messaging.destination.partition.id': (route?.partition ?? partition)?.toString(),
         'messaging.kafka.offset': offset === undefined ? undefined : Number(offset),
-        // A binary key has no one spelling as text.
-        'messaging.kafka.message.key': keyText?.includes('\uFFFD') ? undefined : keyText,
-        'messaging.kafka.message.tombstone': value === null || undefined,
+        'messaging.kafka.message.key': isBinaryKey ? undefined : keyText,
+        'messaging.kafka.message.tombstone': value === null ? true : undefined,
       },
     };
   },

@@ -1,65 +1,80 @@
 // The header shapes of the Kafka clients: an object (kafkajs, Confluent's KafkaJS API), a list of
 // one-key objects (node-rdkafka, Lambda) and a Map whose keys may be Buffers (Platformatic).
-import { defaultGetter, defaultSetter, findEntry } from '../../src/carrier/carrier.js';
 import type { Getter, Setter } from '../../src/index.js';
-import { plainGetters } from '../../src/carrier/plain.js';
-import { prefixed } from './varint.js';
+import { defaultGetter, defaultHeaderNames, defaultSetter } from '../../src/kit.js';
+import { headerCost } from './size.js';
 
-type Entry = [name: unknown, value: unknown];
-
-/** Every header in order. In an object, an array stands for repeats. */
-export function entriesOf(headers: object): Entry[] {
-  if (Array.isArray(headers)) return headers.flatMap((header: object) => Object.entries(header));
-  return isMap(headers) ? [...headers] : Object.entries(headers);
+function isMap(headers: object): headers is Map<unknown, unknown> {
+  return typeof (headers as Map<unknown, unknown>).get === 'function';
 }
 
 /**
- * Platformatic takes names and values as text or as bytes, whichever its serializers expect. Those
- * written into a Map follow an entry that it had before any was removed.
+ * Platformatic takes names and values as text or as bytes, whichever its serializers expect. So
+ * what is written into a Map follows the example of an entry that it had before any was removed.
  */
-const samples = new WeakMap<object, Entry | undefined>();
+const examples = new WeakMap<object, [name: unknown, value: unknown] | undefined>();
 
-/** `body` is the sample for a Map that is empty. */
+/** `body` is the example for a Map that is empty. */
 export function copyHeaders(headers: object | undefined, body: unknown): object {
+  if (!headers) return {};
   if (Array.isArray(headers)) return [...(headers as object[])];
-  if (!headers || !isMap(headers)) return { ...headers };
+  if (!isMap(headers)) return { ...headers };
   const copy = new Map(headers);
-  if (!copy.size) samples.set(copy, [body, body]);
+  if (copy.size === 0) examples.set(copy, [body, body]);
   return copy;
 }
 
-function isMap(headers: object): headers is Map<unknown, unknown> {
-  return Symbol.iterator in headers;
+export function headerNames(headers: object): string[] {
+  if (!Array.isArray(headers)) return defaultHeaderNames(headers);
+  return (headers as object[]).flatMap((header) => Object.keys(header));
 }
 
 /** Reads Kafka record headers, for the core's `extract`. */
 export const getter: Getter<object> = {
   get: (headers, name) =>
-    Array.isArray(headers) ? findEntry(entriesOf(headers), name) : defaultGetter.get(headers, name),
+    defaultGetter.get(Array.isArray(headers) ? repeatsByName(headers) : headers, name),
 };
 
-plainGetters.add(getter);
+function repeatsByName(list: object[]): Record<string, unknown[]> {
+  const byName = Object.create(null) as Record<string, unknown[]>;
+  for (const [name, value] of list.flatMap(Object.entries) as [string, unknown][]) {
+    byName[name] ??= [];
+    byName[name].push(value);
+  }
+  return byName;
+}
 
 /** Writes Kafka record headers, for the core's `inject`. It cannot see the batch's cap. */
 export const setter: Setter<object> = {
   set(headers, name, value) {
     setter.delete(headers, name);
-    const like = (at: 0 | 1, text: string): unknown =>
-      Buffer.isBuffer(samples.get(headers)?.[at]) ? Buffer.from(text) : text;
-    if (Array.isArray(headers)) headers.push({ [name]: value });
-    else if (isMap(headers)) headers.set(like(0, name), like(1, value));
-    else (headers as Record<string, string>)[name] = value;
+    if (Array.isArray(headers)) {
+      headers.push({ [name]: value });
+    } else if (isMap(headers)) {
+      const [exampleName, exampleValue] = examples.get(headers) ?? [];
+      headers.set(like(exampleName, name), like(exampleValue, value));
+    } else {
+      (headers as Record<string, string>)[name] = value;
+    }
   },
+
   delete(headers, name) {
-    if (!Array.isArray(headers)) {
-      if (isMap(headers) && !samples.get(headers)) samples.set(headers, [...headers][0]);
-      return defaultSetter.delete(headers, name);
+    if (Array.isArray(headers)) {
+      const others = (headers as object[]).filter((header) => !hasName(header, name));
+      headers.splice(0, headers.length, ...others);
+      return;
     }
-    let kept = 0;
-    for (const header of headers as object[]) {
-      if (defaultGetter.get(header, name) === undefined) headers[kept++] = header;
-    }
-    headers.length = kept;
+    if (isMap(headers) && !examples.get(headers)) examples.set(headers, [...headers][0]);
+    defaultSetter.delete(headers, name);
   },
-  cost: (name, value) => prefixed(name.length) + prefixed(value.length),
+
+  cost: headerCost,
 };
+
+function like(example: unknown, text: string): Buffer | string {
+  return Buffer.isBuffer(example) ? Buffer.from(text) : text;
+}
+
+function hasName(header: object, name: string): boolean {
+  return defaultGetter.get(header, name) !== undefined;
+}

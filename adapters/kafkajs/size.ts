@@ -1,53 +1,122 @@
 // Sizes in a record batch of message format 2 (kafkajs, src/protocol/recordBatch).
 import type { Gauge, Room } from '../../src/index.js';
-import { entriesOf } from './headers.js';
 import type { KafkaMessage, KafkaRoute } from './types.js';
-import { prefixed, varintBytes } from './varint.js';
 
-/** The defaults of a topic's `max.message.bytes` and of librdkafka's `message.max.bytes`. */
+type BytesOf = Gauge['bytesOf'];
+
+/** The default of a topic's `max.message.bytes`. */
 const BROKER_MAX_BYTES = 1_048_588;
+/** That default before Kafka 2.5, which many clusters still have in their configuration. */
+const OLDER_MAX_BYTES = 1_000_012;
+/** The default of librdkafka's own `message.max.bytes`. */
 const NATIVE_MAX_BYTES = 1_000_000;
+
 const BATCH_OVERHEAD = 61;
-/** More than the three trace fields can ever add to a record. */
-const MOST_ADDED = 65_536;
+/** The attributes, and a timestamp delta that is 0 when no message has a timestamp. */
+const RECORD_OVERHEAD = 2;
+/** What a timestamp delta can add to that. */
+const LONGEST_DELTA = 7;
+/** More than trace context can ever add to a record. */
+const MOST_BYTES_ADDED = 65_536;
+const MOST_HEADERS_ADDED = 32;
 
-/**
- * The room in a batch of these messages. A few varints are only known once the batch is encoded,
- * so room is counted from the most that it can take, and "too large anyway" from the least.
- */
-export function batchRoom(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>): Room {
-  const { route, bytesOf } = gauge;
-  const sizeOf = (value: unknown): number => prefixed(bytesOf(value as string));
-  let least = BATCH_OVERHEAD;
-  let doubt = 0;
-  let hasTimestamps = false;
+/** A zigzag varint holds the value's bits and one for its sign, 7 to a byte. */
+function varintBytes(value: number): number {
+  const bits = 33 - Math.clz32(value);
+  return ((bits + 6) / 7) | 0;
+}
 
-  messages.forEach(({ key, value, headers, timestamp }, offset) => {
-    // The attributes, and a timestamp delta that is 0 when no message has a timestamp.
-    let body = 2 + varintBytes(offset) + sizeOf(key) + sizeOf(value);
-    let count = 0;
-    for (const [name, values] of headers ? entriesOf(headers) : []) {
-      for (const repeat of Array.isArray(values) ? values : [values]) {
-        body += sizeOf(name) + sizeOf(repeat);
-        count++;
-      }
-    }
-    body += varintBytes(count);
-    least += prefixed(body);
-    doubt += varintBytes(count + 3) - varintBytes(count);
-    doubt += varintBytes(body + MOST_ADDED) - varintBytes(body);
-    hasTimestamps ||= timestamp !== undefined;
-  });
-  if (hasTimestamps) doubt += 7 * messages.length;
-  // Data that does not compress comes out of a codec a little larger.
-  if (route?.isCompressed) doubt += 64 + (least >> 10);
+/** Bytes after their length. A null's length, -1, takes one byte, as 0 does. */
+function withLength(bytes: number): number {
+  return varintBytes(bytes) + bytes;
+}
 
+export function headerCost(name: string, value: string): number {
+  return withLength(name.length) + withLength(value.length);
+}
+
+/** A few varints are only known once the batch is encoded, so its size lies between two counts. */
+interface BatchSize {
+  least: number;
+  most: number;
+}
+
+export function roomOnMessage(message: KafkaMessage, gauge: Gauge<KafkaRoute>): Room {
+  return roomInBatch([message], gauge);
+}
+
+export function roomInBatch(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>): Room {
+  const { route, maxBytes, exact } = gauge;
+  const { least, most } = sizeOfBatch(messages, gauge);
   // Only the clients built on librdkafka take a list of headers.
   const isNative = route?.isNative ?? Array.isArray(messages[0]?.headers);
-  const cap = gauge.maxBytes ?? (isNative ? NATIVE_MAX_BYTES : BROKER_MAX_BYTES);
+  // Context never carries a batch over the older cap. One that is over it already has a newer one.
+  const brokerCap = exact && least > OLDER_MAX_BYTES ? BROKER_MAX_BYTES : OLDER_MAX_BYTES;
+  const cap = maxBytes ?? (isNative ? NATIVE_MAX_BYTES : brokerCap);
+  if (!exact) return { bytes: cap - most };
+
   // librdkafka's own check allows for less overhead, and with no route the client may be that one.
-  const isOver = least - (route?.isNative === false ? 0 : BATCH_OVERHEAD) > cap;
+  const leastCounted = route?.isNative === false ? least : least - BATCH_OVERHEAD;
   // Such a send relies on partitions, compression or a larger cap, none of which is seen here.
-  if (isOver && gauge.exact) return {};
-  return { bytes: cap - least - doubt, cap: `the Kafka record batch of ${cap} bytes` };
+  if (leastCounted > cap) return {};
+  return { bytes: cap - most, cap: `the Kafka record batch of ${cap} bytes` };
+}
+
+function sizeOfBatch(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>): BatchSize {
+  const { bytesOf } = gauge;
+  let least = BATCH_OVERHEAD;
+  let margin = 0;
+  let hasTimestamps = false;
+
+  for (let offset = 0; offset < messages.length; offset++) {
+    const { key, value, headers, timestamp } = messages[offset] as KafkaMessage;
+    const { count, bytes } = sizeOfHeaders(headers, bytesOf);
+    const keyAndValue = sizeOfPart(key, bytesOf) + sizeOfPart(value, bytesOf);
+    const record = RECORD_OVERHEAD + varintBytes(offset) + keyAndValue + varintBytes(count) + bytes;
+    least += withLength(record);
+
+    // With more headers, the varints for their count and for the record's length may grow.
+    margin += varintBytes(count + MOST_HEADERS_ADDED) - varintBytes(count);
+    margin += varintBytes(record + MOST_BYTES_ADDED) - varintBytes(record);
+    if (timestamp !== undefined) hasTimestamps = true;
+  }
+  if (hasTimestamps) margin += LONGEST_DELTA * messages.length;
+  // Data that does not compress comes out of a codec a little larger.
+  if (gauge.route?.isCompressed) margin += 64 + (least >> 10);
+  return { least, most: least + margin };
+}
+
+function sizeOfPart(part: unknown, bytesOf: BytesOf): number {
+  return withLength(bytesOf(part as string));
+}
+
+interface HeadersSize {
+  count: number;
+  bytes: number;
+}
+
+function sizeOfHeaders(headers: object | undefined, bytesOf: BytesOf): HeadersSize {
+  const size = { count: 0, bytes: 0 };
+  if (Array.isArray(headers)) {
+    for (const header of headers as object[]) addObject(size, header, bytesOf);
+  } else if (typeof (headers as Map<unknown, unknown> | undefined)?.get === 'function') {
+    for (const [name, value] of headers as Map<unknown, unknown>) add(size, name, value, bytesOf);
+  } else {
+    addObject(size, headers, bytesOf);
+  }
+  return size;
+}
+
+function addObject(size: HeadersSize, headers: object | undefined, bytesOf: BytesOf): void {
+  for (const name in headers) add(size, name, (headers as Record<string, unknown>)[name], bytesOf);
+}
+
+/** An array stands for repeats of the header. */
+function add(size: HeadersSize, name: unknown, value: unknown, bytesOf: BytesOf): void {
+  if (Array.isArray(value)) {
+    for (const repeat of value) add(size, name, repeat, bytesOf);
+    return;
+  }
+  size.count++;
+  size.bytes += sizeOfPart(name, bytesOf) + sizeOfPart(value, bytesOf);
 }

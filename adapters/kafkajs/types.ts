@@ -40,8 +40,15 @@ export interface EachBatch {
   isStale: () => boolean;
 }
 
+/** The messages for one topic: in a send, or in a consumed batch. */
+export interface TopicMessages {
+  topic: string;
+  messages: readonly KafkaMessage[];
+}
+
 export interface KafkaRoute extends Route {
-  partition?: number;
+  partition?: number | undefined;
+  groupId?: string | undefined;
   isCompressed?: boolean;
   /** The client is built on librdkafka, which forms batches itself and has a cap of its own. */
   isNative?: boolean;

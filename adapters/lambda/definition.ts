@@ -1,7 +1,7 @@
 // Each kind of record is read by the adapter of its source.
 import type { AdapterDefinition } from '../../src/index.js';
 import { type AmqpMessage, definition as amqp } from '../amqplib/definition.js';
-import { defaultGetter } from '../../src/carrier/carrier.js';
+import { defaultGetter } from '../../src/kit.js';
 import { definition as kafka } from '../kafkajs/definition.js';
 import { definition as sns } from '../sns/definition.js';
 import { definition as sqs } from '../sqs/definition.js';
@@ -61,11 +61,16 @@ export const definition: AdapterDefinition<LambdaRecord, Headers> = {
     return bind(of, of.headers(message));
   },
 
-  *readElsewhere(record, { traceHeader }, report) {
+  *readElsewhere(record, options, report) {
     const { of, message } = sourceOf(record);
-    for (const headers of of.readElsewhere?.(message, { traceHeader }, report) ?? []) {
+    for (const headers of of.readElsewhere?.(message, options as object, report) ?? []) {
       yield bind(of, headers);
     }
+  },
+
+  readFallback(record, options, report) {
+    const { of, message } = sourceOf(record);
+    return of.readFallback?.(message, options as object, report);
   },
 
   describe(record) {

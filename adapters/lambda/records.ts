@@ -1,5 +1,3 @@
-import { expect } from '../../src/values/expect.js';
-
 /** A record of an Amazon MQ for RabbitMQ event, for which `@types/aws-lambda` has no type. */
 export interface RabbitMqRecord {
   basicProperties: {
@@ -34,10 +32,14 @@ export const queueNames = new WeakMap<object, string>();
  */
 export function records<E extends EventOf<unknown>>(event: E): RecordOf<E>[];
 export function records(event: EventOf<unknown>): unknown[] {
-  expect(event && typeof event === 'object', 'event', 'an object');
+  if (!event || typeof event !== 'object') {
+    throw new TypeError('trace-carrier: event must be an object');
+  }
   if ('Records' in event) return [...event.Records];
   if ('records' in event) return Object.values(event.records).flat();
-  expect('rmqMessagesByQueue' in event, 'event', 'from SQS, SNS, Kafka or RabbitMQ');
+  if (!('rmqMessagesByQueue' in event)) {
+    throw new TypeError('trace-carrier: event must be from SQS, SNS, Kafka or RabbitMQ');
+  }
   return Object.entries(event.rmqMessagesByQueue).flatMap(([source, messages]) => {
     for (const message of messages) queueNames.set(message as object, source.replace(/::.*/, ''));
     return messages;

@@ -51,6 +51,7 @@ export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
   system: 'nats',
   getter,
   setter,
+  headerNames: (headers) => headers.keys(),
   headers: (message) => message.headers,
 
   copy({ subject, data, headers: given }) {

@@ -28,14 +28,22 @@ export function wrapConnection<C extends NatsConnection>(
       options?: { inboxPrefix?: string };
     };
 
+    // `request` publishes its message through `publish`.
+    let isDelivering = false;
     for (const name of ['publish', 'request'] as const) {
       const original = methods[name];
       methods[name] = function (subject, data, given) {
-        if (isClientTraffic(subject)) return original.call(this, subject, data, given);
+        if (isDelivering || isClientTraffic(subject))
+          return original.call(this, subject, data, given);
         const route = { destination: subject, maxPayload: connection.info?.max_payload };
-        return sender.one({ subject, data, headers: given?.headers }, route, (copy) =>
-          original.call(this, subject, data, withHeaders(given, copy)),
-        );
+        return sender.one({ subject, data, headers: given?.headers }, route, (copy) => {
+          isDelivering = true;
+          try {
+            return original.call(this, subject, data, withHeaders(given, copy));
+          } finally {
+            isDelivering = false;
+          }
+        });
       };
     }
 

@@ -1,7 +1,7 @@
 // OpenTelemetry's baggage, seen as a Baggage and the other way round.
 import * as otel from '@opentelemetry/api';
-import { encodeValue, isKey, parseMembers, valueOf } from '../../src/values/baggage-grammar.js';
-import { report } from '../../src/runtime/events.js';
+import { encodeValue, isKey, membersByKey, valueOf } from '../../src/tracer-seam.js';
+import { report } from '../../src/tracer-seam.js';
 import { Baggage } from '../../src/index.js';
 
 /** Most baggage only passes through a service, so it is decoded when somebody first looks. */
@@ -52,7 +52,7 @@ export function baggageIn(context: otel.Context): Baggage | undefined {
 }
 
 function fromBaggage(ours: Baggage): otel.Baggage {
-  const { members } = parseMembers(ours.serialize(Infinity));
+  const members = membersByKey(ours.serialize(Infinity));
   const entries = [...members].map(([key, member]): [string, otel.BaggageEntry] => {
     const value = valueOf(member);
     const properties = /;(.*)/.exec(member)?.[1];

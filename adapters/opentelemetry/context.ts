@@ -1,7 +1,7 @@
 // OpenTelemetry's context, seen as a TraceContext and the other way round.
 import * as otel from '@opentelemetry/api';
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { report } from '../../src/runtime/events.js';
+import { report } from '../../src/tracer-seam.js';
 import { type Baggage, FLAG_RANDOM, TraceContext, type TraceState } from '../../src/index.js';
 import { baggageIn, withBaggage } from './baggage.js';
 

@@ -1,6 +1,6 @@
 import * as otel from '@opentelemetry/api';
 import type { Description } from '../../src/index.js';
-import type { Arrival } from '../../src/runtime/tracer.js';
+import type { Arrival } from '../../src/tracer-seam.js';
 import { withBaggage } from './baggage.js';
 import {
   activeContext,

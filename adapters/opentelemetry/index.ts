@@ -1,7 +1,7 @@
 import * as otel from '@opentelemetry/api';
-import { expect } from '../../src/values/expect.js';
-import { shared } from '../../src/runtime/shared.js';
-import type { Tracer } from '../../src/runtime/tracer.js';
+import { expect } from '../../src/tracer-seam.js';
+import { shared } from '../../src/tracer-seam.js';
+import type { Tracer } from '../../src/tracer-seam.js';
 import { activeContext, showing, viewOf, within } from './context.js';
 import { handle, handleBatch } from './handle.js';
 import { startSend } from './send.js';

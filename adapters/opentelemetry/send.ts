@@ -1,6 +1,6 @@
 import * as otel from '@opentelemetry/api';
 import type { Receipt, TraceContext } from '../../src/index.js';
-import type { Sending } from '../../src/runtime/tracer.js';
+import type { Sending } from '../../src/tracer-seam.js';
 import { baggageIn } from './baggage.js';
 import { activeContext, LINKED, remote, SUPPRESSED, toTraceContext } from './context.js';
 import { attributesOf, describing, end, type Failure, spanName, start, watching } from './spans.js';

@@ -1,6 +1,6 @@
 // Spans by the messaging semantic conventions.
 import * as otel from '@opentelemetry/api';
-import { reportThrown } from '../../src/runtime/events.js';
+import { reportThrown } from '../../src/tracer-seam.js';
 import type { Description } from '../../src/index.js';
 
 export const SCHEMA_URL = 'https://opentelemetry.io/schemas/1.44.0';

@@ -1,35 +1,52 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { sendingTo } from '../aws/headers.js';
+import { copyOf, copyTable, defaultHeaderNames } from '../../src/kit.js';
+import { eventBridgeAttributes } from '../aws/envelopes.js';
+import { getter } from '../aws/headers.js';
 import { nameIn } from '../aws/wrap.js';
-import { flatten } from '../../src/messaging/copy.js';
+import { setter } from './headers.js';
+import { roomInBatch, roomOnMessage } from './size.js';
+import type { SnsMessage } from './types.js';
 
-/** A Publish input or batch entry, a notification as SNS delivers it, or a Lambda record. */
-export interface SnsMessage {
-  Message?: string | undefined;
-  MessageAttributes?: object | undefined;
-  MessageId?: string | undefined;
-  TopicArn?: string | undefined;
-  TargetArn?: string | undefined;
-  Sns?: SnsMessage;
+/** A Lambda record holds the notification under `Sns`. */
+function notificationOf(message: SnsMessage): SnsMessage {
+  return message.Sns ?? message;
 }
 
 export const definition: AdapterDefinition<SnsMessage, object> = {
   system: 'aws.sns',
-  headers: (message) => (message.Sns ?? message).MessageAttributes,
+  getter,
+  setter,
+  headerNames: defaultHeaderNames,
+  headers: (message) => notificationOf(message).MessageAttributes,
 
-  // SNS takes an eleventh attribute, but raw delivery to SQS then discards the message.
-  ...sendingTo<SnsMessage>({
-    name: 'SNS',
-    maxBytes: 262_144,
-    maxBatchBytes: (maxBytes) => maxBytes,
-    bodyOf: (message) => message.Message,
-    copyAttributes: flatten,
-  }),
+  copy(message) {
+    const copy = copyOf(message);
+    // The SNS client sends inherited attributes too.
+    copy.MessageAttributes = copyTable(message.MessageAttributes);
+    return copy;
+  },
+
+  room: roomOnMessage,
+  batchRoom: roomInBatch,
+
+  *readElsewhere(message, options, report) {
+    yield eventBridgeAttributes(notificationOf(message).Message, options, report);
+  },
+
+  /** SNS invokes a Lambda function with one record at a time. */
+  unwrap(given) {
+    const { Records } = given as { Records?: SnsMessage[] };
+    if (!Array.isArray(Records)) return undefined;
+    const [only] = Records;
+    if (only && Records.length === 1) return { message: only };
+    return { mistake: 'A whole event was given in place of an SNS record. Pass each record.' };
+  },
 
   describe(message, route) {
-    const { MessageId, TopicArn, TargetArn } = message.Sns ?? message;
+    const { MessageId, TopicArn, TargetArn } = notificationOf(message);
     // A target is one device, whose name would make each span's name different.
-    const topic = TargetArn && !TopicArn ? undefined : (TopicArn ?? route?.destination);
+    const isForTarget = TargetArn !== undefined && !TopicArn;
+    const topic = isForTarget ? undefined : (TopicArn ?? route?.destination);
     return {
       destination: nameIn(topic),
       attributes: { 'aws.sns.topic.arn': topic, 'messaging.message.id': MessageId },

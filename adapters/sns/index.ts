@@ -1,36 +1,19 @@
-import type { MessageAttributeValue, PublishBatchCommandInput } from '@aws-sdk/client-sns';
+import type { MessageAttributeValue } from '@aws-sdk/client-sns';
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
-import { intercept, type Next, sendEntries, sendOne } from '../aws/wrap.js';
-import { copyOf } from '../../src/messaging/copy.js';
-import { definition, type SnsMessage } from './definition.js';
+import { definition } from './definition.js';
+import type { SnsMessage } from './types.js';
+import { destinationOf, instrumentClient } from './wrap.js';
 
-export type { SnsMessage } from './definition.js';
+export type { SnsMessage } from './types.js';
 
 const adapter = defineAdapter(definition);
 
 /** Traces Publish and PublishBatch, and returns the same client. */
-export function wrapClient<C extends { middlewareStack: object }>(
+export function wrapClient<C extends { middlewareStack: object } | { send: unknown }>(
   client: C,
   options?: Options<SnsMessage>,
 ): C {
-  return adapter.wrapClient(client, options, (sender) => {
-    intercept(client, {
-      PublishCommand: (input: SnsMessage, next: Next) =>
-        sendOne(sender, input, destinationOf(input), next),
-
-      PublishBatchCommand: (input: PublishBatchCommandInput, next: Next) =>
-        sendEntries<SnsMessage & { Id?: string }>(
-          sender,
-          input.PublishBatchRequestEntries,
-          input.TopicArn,
-          (PublishBatchRequestEntries) => next({ ...copyOf(input), PublishBatchRequestEntries }),
-        ),
-    });
-  });
-}
-
-function destinationOf(input: SnsMessage): string | undefined {
-  return input.TopicArn ?? input.TargetArn;
+  return adapter.wrapClient(client, options, (sender) => instrumentClient(client, sender));
 }
 
 /** A copy of a Publish input or batch entry, with `context`. It cannot see the other entries. */

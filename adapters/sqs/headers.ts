@@ -1,24 +1,71 @@
-// Without raw delivery, SNS sends a JSON document that holds the message and its attributes.
-import type { TraceEvent } from '../../src/index.js';
+// AWSTraceHeader, the system attribute that takes no slot and no bytes. It is in X-Ray's format.
+// The ordinary attributes are in ../aws/headers.ts.
+import type { ForeignContext, Options, TraceContext, TraceEvent } from '../../src/index.js';
+import { formatXRay, parseXRay } from '../../src/kit.js';
+import { stringAttribute } from '../aws/headers.js';
+import type { SqsMessage } from './types.js';
 
-/** SNS writes the type first. The margin is for emulators that do not. */
-const HEAD_LENGTH = 256;
-const NOTIFICATION = /^\s*\{[^{]*"Type"\s*:\s*"Notification"/;
+export const TRACE_HEADER = 'AWSTraceHeader';
 
-/** The attributes inside a body that is an SNS envelope. No other body is parsed. */
-export function envelopeAttributes(
-  body: unknown,
+export function readTraceHeader(
+  message: SqsMessage,
+  { traceHeader }: Options<never>,
   report: (event: TraceEvent) => void,
-): object | undefined {
-  if (typeof body !== 'string' || !NOTIFICATION.test(body.slice(0, HEAD_LENGTH))) return undefined;
-  let reason = "the SNS envelope's attributes are not an object";
-  try {
-    const attributes =
-      (JSON.parse(body) as { MessageAttributes?: unknown }).MessageAttributes ?? {};
-    if (typeof attributes === 'object' && !Array.isArray(attributes)) return attributes;
-  } catch {
-    reason = 'the SNS envelope is not valid JSON';
-  }
-  report({ type: 'invalid', field: 'body', reason });
+): ForeignContext | undefined {
+  const received = (message.Attributes ?? message.attributes)?.AWSTraceHeader;
+  const header = received ?? callersTraceHeader(message);
+  if (header === undefined || traceHeader === 'never') return undefined;
+
+  const parsed = parseXRay(header);
+  if (!('fault' in parsed)) return parsed;
+  report({ type: 'invalid', field: TRACE_HEADER, reason: parsed.fault });
   return undefined;
+}
+
+/** Gives the header's name if the context is in it afterwards. */
+export function writeTraceHeader(
+  copy: SqsMessage,
+  context: TraceContext,
+  hasRoom: boolean,
+  { traceHeader }: Options<never>,
+  replaced: TraceContext | undefined,
+): string | undefined {
+  if (traceHeader === 'never') return undefined;
+  const isWanted = !hasRoom || traceHeader === 'always';
+  const callers = callersTraceHeader(copy);
+  if (callers === undefined) {
+    return isWanted ? setTraceHeader(copy, context, ambientHeader()) : undefined;
+  }
+
+  // The caller's header stays, unless it was copied along with a context that is now replaced.
+  const parsed = parseXRay(callers);
+  const traceId = 'fault' in parsed ? undefined : parsed.traceId;
+  if (replaced && traceId === replaced.traceId) return setTraceHeader(copy, context, callers);
+  return isWanted && traceId === context.traceId ? TRACE_HEADER : undefined;
+}
+
+function callersTraceHeader(message: SqsMessage): string | undefined {
+  return message.MessageSystemAttributes?.AWSTraceHeader?.StringValue;
+}
+
+/** The other fields of `earlier` are passed on, since Lambda detects loops by its `Lineage`. */
+function setTraceHeader(copy: SqsMessage, context: TraceContext, earlier: string = ''): string {
+  const otherFields = earlier
+    .split(';')
+    .map((field) => field.trim())
+    .filter((field) => /^(?!(?:Root|Parent|Sampled)=)[!-~]+$/.test(field));
+  const AWSTraceHeader = stringAttribute([formatXRay(context), ...otherFields].join(';'));
+  copy.MessageSystemAttributes = { ...copy.MessageSystemAttributes, AWSTraceHeader };
+  return TRACE_HEADER;
+}
+
+/**
+ * The header that the SDK sends inside Lambda, which ours overrides. Runtimes that serve several
+ * invocations at once keep it in a store, and the others in a variable.
+ */
+function ambientHeader(): string | undefined {
+  const { awslambda } = globalThis as {
+    awslambda?: { InvokeStore?: { getXRayTraceId?: () => string | undefined } };
+  };
+  return awslambda?.InvokeStore?.getXRayTraceId?.() ?? process.env._X_AMZN_TRACE_ID;
 }

@@ -1,18 +1,11 @@
-import type {
-  Message,
-  MessageAttributeValue,
-  ReceiveMessageCommandInput,
-  SendMessageBatchCommandInput,
-  SendMessageCommandInput,
-} from '@aws-sdk/client-sqs';
+import type { Message, MessageAttributeValue } from '@aws-sdk/client-sqs';
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
-import { intercept, type Next, sendEntries, sendOne } from '../aws/wrap.js';
-import { copyOf } from '../../src/messaging/copy.js';
-import { definition, queueUrls, type SqsMessage } from './definition.js';
-import { askingForTrace } from './wrap.js';
+import { definition } from './definition.js';
+import type { SqsMessage } from './types.js';
+import { instrumentClient } from './wrap.js';
 
 export { getter, setter } from '../aws/headers.js';
-export type { SqsMessage } from './definition.js';
+export type { SqsMessage } from './types.js';
 
 const adapter = defineAdapter(definition);
 
@@ -20,33 +13,12 @@ const adapter = defineAdapter(definition);
  * Traces SendMessage and SendMessageBatch, makes ReceiveMessage ask for the trace attributes too,
  * and returns the same client.
  */
-export function wrapClient<C extends { middlewareStack: object }>(
+export function wrapClient<C extends { middlewareStack: object } | { send: unknown }>(
   client: C,
   options?: Options<SqsMessage>,
 ): C {
-  return adapter.wrapClient(client, options, (sender) => {
-    const askForTrace = askingForTrace(options);
-    intercept(client, {
-      SendMessageCommand: (input: SendMessageCommandInput, next: Next) =>
-        sendOne<SqsMessage>(sender, input, input.QueueUrl, next),
-
-      SendMessageBatchCommand: (input: SendMessageBatchCommandInput, next: Next) =>
-        sendEntries<SqsMessage & { Id?: string }>(
-          sender,
-          input.Entries,
-          input.QueueUrl,
-          (Entries) => next({ ...copyOf(input), Entries }),
-        ),
-
-      async ReceiveMessageCommand(
-        input: ReceiveMessageCommandInput,
-        next: Next<{ Messages?: Message[] }>,
-      ) {
-        const result = await next(askForTrace(input));
-        for (const message of result.output.Messages ?? []) queueUrls.set(message, input.QueueUrl);
-        return result;
-      },
-    });
+  return adapter.wrapClient(client, options, (sender, receiver) => {
+    instrumentClient(client, sender, receiver);
   });
 }
 

@@ -1,31 +1,65 @@
-import type { ReceiveMessageCommandInput } from '@aws-sdk/client-sqs';
-import { twinOf } from '../../src/carrier/aliases.js';
-import { applyOptions, DEFAULTS, type Options } from '../../src/runtime/options.js';
-import { copyOf } from '../../src/messaging/copy.js';
-import { TRACE_HEADER } from './xray.js';
+// Intercepts the commands that send and receive messages.
+import type {
+  Message,
+  ReceiveMessageCommandInput as ReceiveInput,
+  SendMessageBatchCommandInput as SendBatchInput,
+  SendMessageCommandInput as SendInput,
+} from '@aws-sdk/client-sqs';
+import type { Receiver, Sender } from '../../src/index.js';
+import { copyOf } from '../../src/kit.js';
+import { NSERVICEBUS_HEADERS } from '../aws/envelopes.js';
+import { intercept, type Next, sendEntries, sendOne } from '../aws/wrap.js';
+import { TRACE_HEADER } from './headers.js';
+import type { SqsMessage } from './types.js';
 
-type Input = ReceiveMessageCommandInput;
+export function instrumentClient(
+  client: object,
+  sender: Sender<SqsMessage>,
+  receiver: Receiver<SqsMessage>,
+): void {
+  intercept(client, {
+    SendMessageCommand: (input: SendInput, next: Next) =>
+      sendOne<SqsMessage>(sender, input, input.QueueUrl, next),
+
+    SendMessageBatchCommand: (input: SendBatchInput, next: Next) =>
+      sendEntries<SqsMessage, 'Entries'>(sender, input, 'Entries', input.QueueUrl, next),
+
+    async ReceiveMessageCommand(input: ReceiveInput, next: Next<{ Messages?: Message[] }>) {
+      const result = await next(
+        receiver.options().enabled ? askingForTrace(input, receiver) : input,
+      );
+      // A received message does not say which queue it came from.
+      const route = { destination: input.QueueUrl };
+      for (const message of result.output?.Messages ?? []) receiver.received(message, route);
+      return result;
+    },
+  });
+}
 
 /** SQS returns only the attributes that are asked for, so this adds those that are read. */
-export function askingForTrace(options: Options<never> | undefined): (input: Input) => Input {
-  const { aliases, baggage, traceHeader } = applyOptions(DEFAULTS, options);
-  const wanted = ['traceparent', ...aliases]
-    .flatMap((name) => [name, twinOf(name) ?? ''])
-    .concat(baggage ? 'baggage' : '')
-    .filter((name) => /^[\w.-]+$/.test(name));
+function askingForTrace(given: ReceiveInput, receiver: Receiver<SqsMessage>): ReceiveInput {
+  const input = copyOf(given);
+  const wanted = [...receiver.headerNames().filter(isAttributeName), NSERVICEBUS_HEADERS];
+  input.MessageAttributeNames = including(input.MessageAttributeNames, wanted);
+  if (receiver.options().traceHeader === 'never') return input;
 
-  return (given) => {
-    const input = copyOf(given);
-    input.MessageAttributeNames = including(input.MessageAttributeNames, wanted);
-    if (traceHeader === 'never') return input;
-    // A caller who uses the deprecated list alone may have a server that knows no other.
-    const isDeprecated = input.AttributeNames?.length && !input.MessageSystemAttributeNames?.length;
-    const list = isDeprecated ? 'AttributeNames' : 'MessageSystemAttributeNames';
-    return { ...input, [list]: including(input[list], [TRACE_HEADER]) };
-  };
+  // There are two lists of system attributes to ask for, and older SDKs send only the deprecated
+  // one. So the header goes into both, unless the caller has shown which of them works.
+  const lists = input as Record<'AttributeNames' | 'MessageSystemAttributeNames', string[]>;
+  const both = ['AttributeNames', 'MessageSystemAttributeNames'] as const;
+  const inUse = both.filter((list) => lists[list]?.length > 0);
+  for (const list of inUse.length > 0 ? inUse : both) {
+    lists[list] = including(lists[list], [TRACE_HEADER]);
+  }
+  return input;
+}
+
+function isAttributeName(name: string): boolean {
+  return /^[\w.-]+$/.test(name);
 }
 
 function including(names: string[] | undefined, wanted: string[]): string[] {
-  if (names?.some((name) => /^(?:All|\.?\*)$/.test(name))) return names;
+  const asksForAll = names?.some((name) => name === 'All' || name === '*' || name === '.*');
+  if (names && asksForAll) return names;
   return [...new Set([...(names ?? []), ...wanted])];
 }

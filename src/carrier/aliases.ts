@@ -1,23 +1,17 @@
+// Aliases are other names under which a traceparent travels. runtime/settings.ts has the list.
+
+/** Elastic's agents write this alias as bytes. */
 export const ELASTIC_BINARY = 'elasticapmtraceparent';
 
-/** Where other tracers and frameworks put a traceparent, in the order tried. */
-export const DEFAULT_ALIASES: readonly string[] = [
-  'Diagnostic-Id',
-  'MT-Activity-Id',
-  'googclient_traceparent',
-  'elastic-apm-traceparent',
-  ELASTIC_BINARY,
-  'ce_traceparent',
-  'ce-traceparent',
-  'cloudEvents_traceparent',
-  'cloudEvents:traceparent',
-];
-
 /** The name of the tracestate that goes with a traceparent of this name, if it has one. */
-export function twinOf(name: string): string | undefined {
-  if (name === 'traceparent') return 'tracestate';
-  const twin = name.replace(/(trace)parent/i, '$1state');
-  return twin === name ? undefined : twin;
+export function tracestateNameFor(name: string): string | undefined {
+  const stateName = name.replace(/(trace)parent/i, '$1state');
+  return stateName === name ? undefined : stateName;
+}
+
+/** A CloudEvent keeps the context in which it began over every hop, so it is never written. */
+export function isCloudEventsName(name: string): boolean {
+  return /^(?:ce[-_]|cloudEvents[_:])/i.test(name);
 }
 
 /**

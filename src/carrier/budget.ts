@@ -1,12 +1,22 @@
 import type { Room } from './carrier.js';
 
-/** The room under one cap, spent field by field. A batch's messages share one of these. */
+/** What some headers take up. */
+export interface Cost {
+  bytes: number;
+  fields: number;
+}
+
+export function isWithin(room: Room, cost: Cost): boolean {
+  return (room.bytes ?? Infinity) >= cost.bytes && (room.fields ?? Infinity) >= cost.fields;
+}
+
+/** The room under one cap, spent header by header. The messages of a batch share one of these. */
 export class Budget {
   readonly #cap: string;
   #bytes: number;
   #fields: number;
-  /** The first field that was turned away. No field of less worth may follow it. */
-  #shortOf: string | undefined;
+  /** The first kind of header that was refused. Nothing of less worth may be written after it. */
+  #firstRefused: string | undefined;
 
   constructor({ bytes = Infinity, fields = Infinity, cap = 'the carrier' }: Room) {
     this.#cap = cap;
@@ -14,23 +24,22 @@ export class Budget {
     this.#fields = fields;
   }
 
-  /** Why the field does not fit, or `undefined` if it does. */
-  refusal(field: string, cost: number): string | undefined {
-    const isFirst = (this.#shortOf ?? field) === field;
-    if (isFirst && this.#fields > 0 && this.#bytes >= cost) return undefined;
-    this.#shortOf ??= field;
-    if (!isFirst) return `${this.#cap} has no room for ${this.#shortOf}`;
-    if (this.#fields < 1) return `${this.#cap} has 0 fields left`;
-    return `${this.#cap} has ${Math.max(this.#bytes, 0)} bytes left, ${cost} needed`;
+  /** Why this does not fit, or `undefined` if it does. Kinds are offered from most worth to least. */
+  refusal(kind: string, cost: Cost): string | undefined {
+    if (this.#firstRefused !== undefined && this.#firstRefused !== kind) {
+      return `${this.#cap} has no room for ${this.#firstRefused}`;
+    }
+    if (this.#fields >= cost.fields && this.#bytes >= cost.bytes) return undefined;
+
+    this.#firstRefused = kind;
+    if (this.#fields < cost.fields) {
+      return `${this.#cap} has ${Math.max(this.#fields, 0)} fields left, ${cost.fields} needed`;
+    }
+    return `${this.#cap} has ${Math.max(this.#bytes, 0)} bytes left, ${cost.bytes} needed`;
   }
 
-  spend(cost: number): void {
-    this.#bytes -= cost;
-    this.#fields--;
+  spend(cost: Cost): void {
+    this.#bytes -= cost.bytes;
+    this.#fields -= cost.fields;
   }
-}
-
-/** Whether there is room for all three fields, of so many bytes, so that no budget is needed. */
-export function isAmple({ bytes = Infinity, fields = Infinity }: Room, wanted: number): boolean {
-  return bytes >= wanted && fields >= 3;
 }

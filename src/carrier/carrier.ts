@@ -1,3 +1,5 @@
+// A carrier is a collection of headers. A getter reads one kind of carrier, and a setter writes it.
+
 /** Reads one kind of header collection. */
 export interface Getter<C> {
   /**
@@ -17,6 +19,11 @@ export interface Setter<C> {
   room?(carrier: C): Room;
   /** The bytes that a field takes up; both parts are ASCII. Their two lengths by default. */
   cost?(name: string, value: string): number;
+  /**
+   * Whether a format that can pack its headers into one, as Datadog's does into `_datadog`, is
+   * written that way here.
+   */
+  readonly packsFormats?: boolean;
 }
 
 /** What is left under a cap. A measure that is left out is unlimited. */
@@ -28,55 +35,19 @@ export interface Room {
   cap?: string;
 }
 
-type Table = Record<string, unknown>;
-/** A `Map` or `Headers`. */
-type Collection = Map<unknown, unknown>;
-
-export function isCollection(carrier: object): carrier is Collection {
-  return typeof (carrier as Collection).get === 'function';
+/** What lets the core look at a carrier once, and not ask the getter for every name it knows. */
+export interface CarrierHints<C> {
+  /** The name of every header, as it is spelled. */
+  headerNames?(headers: C): readonly string[];
+  /**
+   * Whether, on a plain object, the getter and the setter do no more than read and assign a
+   * property. The core then does so itself.
+   */
+  plainHeaders?: boolean;
 }
 
-function spells(key: string, name: string): boolean {
-  return key.length === name.length && (key === name || key.toLowerCase() === name);
+/** All that the core knows of one kind of carrier. */
+export interface CarrierAccess<C> extends CarrierHints<C> {
+  readonly getter: Getter<C>;
+  readonly setter: Setter<C>;
 }
-
-/** The value of a name among entries, whose keys may be bytes and may be repeated. */
-export function findEntry(entries: Iterable<[unknown, unknown]>, name: string): unknown {
-  const exact: unknown[] = [];
-  const others: unknown[] = [];
-  for (const [key, value] of entries) {
-    if (spells(String(key), name)) (String(key) === name ? exact : others).push(value);
-  }
-  const values = exact.length ? exact : others;
-  return values.length > 1 ? values : values[0];
-}
-
-/** Serves plain objects, `Map` and `Headers`. It reads no inherited property. */
-export const defaultGetter: Getter<object> = {
-  get(carrier, name) {
-    if (isCollection(carrier)) return findEntry(carrier, name);
-    let found: unknown;
-    for (const key in carrier) {
-      if (!spells(key, name) || !Object.prototype.hasOwnProperty.call(carrier, key)) continue;
-      const value = (carrier as Table)[key];
-      if (key === name && value !== undefined) return value;
-      found ??= value;
-    }
-    return found;
-  },
-};
-
-export const defaultSetter: Setter<object> = {
-  set(carrier, name, value) {
-    defaultSetter.delete(carrier, name);
-    if (isCollection(carrier)) carrier.set(name, value);
-    else (carrier as Table)[name] = value;
-  },
-  delete(carrier, name) {
-    if (isCollection(carrier)) {
-      for (const key of [...carrier.keys()]) if (spells(String(key), name)) carrier.delete(key);
-    } else {
-      for (const key in carrier) if (spells(key, name)) delete (carrier as Table)[key];
-    }
-  },
-};

@@ -1,40 +1,70 @@
+// Turns a raw header value into text. Clients give text, bytes in several forms, or repeats of them.
+import { type EventSink, report, reportThrown } from '../runtime/events.js';
 import { binaryTraceparent, ELASTIC_BINARY } from './aliases.js';
-import { type Audience, report } from '../runtime/events.js';
 
+/** A longer value is refused unread. */
 export const MAX_VALUE_BYTES = 32_768;
 /** No chain of retries appends this many. */
 const MANY_REPEATS = 64;
 
-/** One for each repeat of a header, trimmed. A repeat that is not text is `undefined`. */
+/** One for each repeat of a header, trimmed. A repeat that cannot be read is `undefined`. */
 export type Texts = readonly (string | undefined)[];
 
-/** However many repeats are at fault, they give one event. */
-export function decode(raw: unknown, field: string, audience: Audience): Texts {
-  const repeats = Array.isArray(raw) && !isByteArray(raw) ? raw : [raw];
-  let fault = repeats.length > MANY_REPEATS && `repeated ${repeats.length} times`;
-  const texts = repeats.map((value: unknown) => {
-    const data = typeof value === 'string' ? value : bytesIn(value);
-    if (data === undefined) {
-      fault ||= `${value === null ? 'null' : typeof value} is neither text nor bytes`;
-    } else if (data.length > MAX_VALUE_BYTES) {
-      fault ||= tooLong(data.length);
-    } else {
-      // trim() takes off a byte-order mark too.
-      return (typeof data === 'string' ? data : textOf(data, field)).trim();
-    }
-    return undefined;
-  });
-  if (fault) report(audience, 'invalid', field, fault);
+/** However many repeats are at fault, they give one event. It never throws. */
+export function decode(raw: unknown, field: string, sink: EventSink): Texts {
+  if (raw === undefined) return [];
+  try {
+    const isRepeated = Array.isArray(raw) && !isByteArray(raw);
+    if (isRepeated) return decodeRepeats(raw, field, sink);
+    const text = textOf(raw, field);
+    if (text === undefined) report(sink, 'invalid', field, faultOf(raw));
+    return [text];
+  } catch (error) {
+    reportThrown(sink, field, error);
+    return [undefined];
+  }
+}
+
+function decodeRepeats(repeats: unknown[], field: string, sink: EventSink): Texts {
+  const texts = Array.from(repeats, (value) => textOf(value, field));
+  const firstUnreadable = texts.indexOf(undefined);
+  if (repeats.length > MANY_REPEATS) {
+    report(sink, 'invalid', field, `repeated ${repeats.length} times`);
+  } else if (firstUnreadable >= 0) {
+    report(sink, 'invalid', field, faultOf(repeats[firstUnreadable]));
+  }
   return texts;
+}
+
+/** `trim()` takes off a byte-order mark too. */
+function textOf(value: unknown, field: string): string | undefined {
+  if (typeof value === 'string') return value.length > MAX_VALUE_BYTES ? undefined : value.trim();
+
+  const data = bytesIn(value);
+  if (data === undefined || data.length > MAX_VALUE_BYTES) return undefined;
+  const bytes = Buffer.isBuffer(data) ? data : Buffer.from(data);
+  const traceparent = field === ELASTIC_BINARY ? binaryTraceparent(bytes) : undefined;
+  return traceparent ?? bytes.toString().trim();
+}
+
+/** Why `textOf` gave nothing. */
+function faultOf(value: unknown): string {
+  const data = typeof value === 'string' ? value : bytesIn(value);
+  if (data !== undefined) return tooLong(data.length);
+  return `${value === null ? 'null' : typeof value} is neither text nor bytes`;
 }
 
 export function tooLong(bytes: number): string {
   return `${bytes} bytes is over the ${MAX_VALUE_BYTES} that are read`;
 }
 
+export function isQuoted(text: string): boolean {
+  return text[0] === '"';
+}
+
 /** Takes off one pair of JSON quotes, with the escapes that come with them. */
 export function unquote(text: string): string {
-  if (text[0] !== '"') return text;
+  if (!isQuoted(text)) return text;
   try {
     return (JSON.parse(text) as string).trim();
   } catch {
@@ -44,7 +74,8 @@ export function unquote(text: string): string {
 
 type Bytes = Uint8Array | number[];
 
-function bytesIn(value: unknown): Bytes | undefined {
+export function bytesIn(value: unknown): Bytes | undefined {
+  if (ArrayBuffer.isView(value)) return value as Uint8Array;
   // Lambda gives RabbitMQ's as { bytes }, and JSON makes { type, data } of a Buffer.
   const wrapper = value as { bytes?: unknown; type?: unknown; data?: unknown } | undefined;
   const bytes = wrapper?.type === 'Buffer' ? wrapper.data : (wrapper?.bytes ?? value);
@@ -52,13 +83,12 @@ function bytesIn(value: unknown): Bytes | undefined {
   return isBytes ? (bytes as Bytes) : undefined;
 }
 
-/** Bytes from Java are signed. An array too long to be read is judged by its first item. */
+/** An array that is too long to be read is judged by its first item. */
 function isByteArray(items: unknown[]): boolean {
-  const isByte = (item: unknown): boolean => typeof item === 'number' && item >= -128 && item < 256;
   return items.length > MAX_VALUE_BYTES ? isByte(items[0]) : items.every(isByte);
 }
 
-function textOf(data: Bytes, field: string): string {
-  const bytes = Buffer.isBuffer(data) ? data : Buffer.from(data);
-  return (field === ELASTIC_BINARY && binaryTraceparent(bytes)) || bytes.toString();
+/** Bytes from Java are signed. */
+function isByte(item: unknown): boolean {
+  return typeof item === 'number' && item >= -128 && item < 256;
 }

@@ -1,17 +1,18 @@
-import { Budget } from './budget.js';
-import { defaultGetter, defaultSetter, type Getter, type Setter } from './carrier.js';
-import { expect, expectInstance } from '../values/expect.js';
-import {
-  applyOptions,
-  DEFAULTS,
-  modeFor,
-  type Options,
-  type Settings,
-} from '../runtime/options.js';
-import { writePlain } from './plain.js';
-import { read } from './read.js';
+import type { Options } from '../runtime/options.js';
+import { coreSettings, quietly, type Settings } from '../runtime/settings.js';
+import { expectInstance, expectObject } from '../values/expect.js';
 import type { TraceContext } from '../values/trace-context.js';
-import { clear, write } from './write.js';
+import { Budget } from './budget.js';
+import type { Getter, Setter } from './carrier.js';
+import { accessWith } from './default-carrier.js';
+import { allowedBaggage, type Draft, limitedDraft, removeW3CHeaders, writeDraft } from './draft.js';
+import { fitDrafts } from './fit.js';
+import { contextAt, readTraceparent } from './read-w3c.js';
+import { type Scan, scanHeaders } from './scan.js';
+import { planOtherFormats, type Replacing } from './write-formats.js';
+
+/** A carrier that comes with a setter alone cannot be read. */
+const NO_GETTER: Getter<unknown> = { get: () => undefined };
 
 /**
  * Writes `context` into `carrier`, in place of any that is there, and returns the carrier.
@@ -20,30 +21,46 @@ import { clear, write } from './write.js';
 export function inject<C extends H, H = C>(
   context: TraceContext | undefined,
   carrier: C,
-  options?: Options<C> & { setter?: Setter<H> },
+  options?: Options<C> & { setter?: Setter<H> | undefined },
 ): C {
-  const settings = applyOptions(DEFAULTS, options);
+  const settings = coreSettings.forCall(options);
   if (context === undefined) return carrier;
   expectInstance(context, 'context', 'TraceContext');
-  if (!options?.setter) {
-    expect(carrier && typeof carrier === 'object', 'carrier', 'an object');
-    if (writePlain(context, carrier, settings.maxTracestateBytes)) return carrier;
-  }
+  const setter = options?.setter;
+  if (setter === undefined) expectObject(carrier, 'carrier');
 
-  const setter = options?.setter ?? (defaultSetter as Setter<H>);
-  clear(setter, carrier, settings.baggage);
-  const budgets = setter.room ? [new Budget(setter.room(carrier))] : [];
-  write([{ context, headers: carrier, setter, budgets }], settings);
+  const scan = scanHeaders<H>(
+    carrier,
+    accessWith(setter && { setter, getter: NO_GETTER }),
+    settings,
+  );
+  const draft = draftForInject(context, scan, settings);
+  if (setter?.room) {
+    const budgets = [new Budget(setter.room(carrier))];
+    fitDrafts([{ draft, setter, budgets }], settings);
+  }
+  writeDraft(draft, scan, settings);
   return carrier;
 }
 
-/** Reads the context in `carrier`. What cannot be read gives an event, never an exception. */
-export function extract<C>(
-  carrier: C,
-  options?: Options<C> & { getter?: Getter<C> },
-): TraceContext | undefined {
-  const settings = applyOptions<Settings<C>>(DEFAULTS, options);
-  if (modeFor(settings, carrier) === 'restart') return undefined;
-  const getter = options?.getter ?? (defaultGetter as Getter<C>);
-  return read({ headers: carrier, getter, settings }, {}).context;
+/** Clears the carrier of the context that it has, and drafts exactly this one in its place. */
+export function draftForInject<H>(context: TraceContext, scan: Scan<H>, settings: Settings): Draft {
+  const draft = limitedDraft(context, allowedBaggage(context.baggage, settings), settings);
+  draft.otherFormats = planOtherFormats(scan, context, replacingIn(scan, settings), settings);
+  removeW3CHeaders(scan, settings.baggage !== false);
+  return draft;
+}
+
+const NOTHING_STALE: Replacing = { traceIds: [], overwritesAny: true };
+
+function replacingIn<H>(scan: Scan<H>, settings: Settings): Replacing {
+  if (!scan.mayHoldOthers) return NOTHING_STALE;
+  return { traceIds: [replacedIn(scan, settings)?.traceId], overwritesAny: true };
+}
+
+/** The context that an inject replaces. What is wrong with it no longer matters to anybody. */
+export function replacedIn<H>(scan: Scan<H>, settings: Settings): TraceContext | undefined {
+  if (scan.traceparent === undefined) return undefined;
+  const position = readTraceparent(scan, quietly(settings));
+  return position && contextAt(position, undefined);
 }

@@ -1,99 +1,68 @@
-import { run } from '../runtime/active.js';
-import {
-  defaultGetter,
-  defaultSetter,
-  type Getter,
-  type Room,
-  type Setter,
-} from '../carrier/carrier.js';
-import type { AdapterDefinition, Route } from './definition.js';
+// Makes an adapter's functions from the facts about its client.
+import type { Room } from '../carrier/carrier.js';
+import { accessWith } from '../carrier/default-carrier.js';
+import { CORE_RULES } from '../runtime/option-rules.js';
+import type { Options } from '../runtime/options.js';
+import { SettingsSource } from '../runtime/settings.js';
 import { expect, expectFunction, expectInstance } from '../values/expect.js';
-import { fit } from './fit.js';
-import { handle, handleBatch, readMessage } from './consumer.js';
-import {
-  applyOptions,
-  DEFAULTS,
-  modeFor,
-  type Options,
-  type Settings,
-} from '../runtime/options.js';
-import { createSender, type Sender } from './producer.js';
-import { shared } from '../runtime/shared.js';
 import type { TraceContext } from '../values/trace-context.js';
+import { type Receiver, wrapClient } from './client.js';
+import { extractFrom, handleMessage, incomingOf } from './consumer.js';
+import type { AdapterDefinition, ResolvedDefinition, Route } from './definition.js';
+import {
+  type Handler,
+  type LocateBatch,
+  type LocateMessage,
+  wrapBatchHandler,
+  wrapMessageHandler,
+} from './handlers.js';
+import { injectIntoCopy } from './outgoing.js';
+import type { Sender } from './producer.js';
 
 /** The functions of an adapter. None of them needs its `this`. */
-export interface Adapter<M, R extends Route = Route> {
+export interface Adapter<M, R extends Route = Route, Own = unknown> {
   /** A copy of the message with `context`, fitted to the room, in place of any that it had. */
   inject: <T extends M>(
     context: TraceContext | undefined,
     message: T,
-    options?: Options<T>,
+    options?: Options<T> & Own,
     route?: R,
   ) => T;
-  extract: <T extends M>(message: T, options?: Options<T>) => TraceContext | undefined;
+  /** The context on the message. */
+  extract: <T extends M>(message: T, options?: Options<T> & Own) => TraceContext | undefined;
   /** Calls `fn` in the message's context. */
-  withMessage: <T extends M, Result>(message: T, fn: () => Result, options?: Options<T>) => Result;
+  withMessage: <T extends M, Result>(
+    message: T,
+    fn: () => Result,
+    options?: Options<T> & Own,
+  ) => Result;
   /** `locate` finds the message among the handler's arguments. By default it is the first. */
   wrapHandler: <This, Args extends unknown[], Result>(
-    handler: (this: This, ...args: Args) => Result,
-    options?: Options<M>,
-    locate?: (...args: Args) => [message: M | null | undefined, route?: R],
-  ) => (this: This, ...args: Args) => Result;
+    handler: Handler<This, Args, Result>,
+    options?: Options<M> & Own,
+    locate?: LocateMessage<Args, M, R>,
+  ) => Handler<This, Args, Result>;
   /** The handler runs in no single message's context. */
   wrapBatchHandler: <This, Args extends unknown[], Result>(
-    handler: (this: This, ...args: Args) => Result,
-    options?: Options<M>,
-    locate?: (...args: Args) => [messages: readonly M[], route?: R],
-  ) => (this: This, ...args: Args) => Result;
+    handler: Handler<This, Args, Result>,
+    options?: Options<M> & Own,
+    locate?: LocateBatch<Args, M, R>,
+  ) => Handler<This, Args, Result>;
   /** Calls `instrument` to replace the client's methods, unless the client is wrapped already. */
   wrapClient: <C extends object>(
     client: C,
-    options: Options<M> | undefined,
-    instrument: (send: Sender<M, R>) => void,
+    options: (Options<M> & Own) | undefined,
+    instrument: (sender: Sender<M, R>, receiver: Receiver<M, R>) => void,
   ) => C;
 }
 
 /** Builds an adapter, with every option, event and span, from the facts about a client. */
-export function defineAdapter<M, H = object, R extends Route = Route>(
-  definition: AdapterDefinition<M, H, R>,
-): Adapter<M, R> {
-  const { getter = defaultGetter as Getter<H>, setter = defaultSetter as Setter<H> } = definition;
-  const roomInHeaders = (message: M): Room => setter.room?.(definition.headers(message) as H) ?? {};
-  const client = { ...definition, getter, setter, room: definition.room ?? roomInHeaders };
-  expect(typeof client.system === 'string', 'system', 'a string');
-  expectFunction(client.headers, 'headers');
-  const defaults: Settings<M> = { ...DEFAULTS, system: client.system };
-
-  /** A handler that is wrapped already is wrapped anew, and the options that it has stand. */
-  const wrapperFor =
-    <Subject>(
-      enter: <T>(
-        target: typeof client,
-        settings: Settings<M>,
-        subject: Subject,
-        route: R | undefined,
-        fn: () => T,
-      ) => T,
-    ) =>
-    <This, Args extends unknown[], Result>(
-      given: (this: This, ...args: Args) => Result,
-      outerOptions?: Options<never>,
-      locate?: (...args: Args) => [Subject | null | undefined, R?],
-    ): typeof given => {
-      expectFunction(given, 'handler');
-      const earlier = shared.handlers.get(given);
-      const handler = (earlier?.handler ?? given) as typeof given;
-      const options = applyOptions(applyOptions({}, outerOptions), earlier?.options);
-      const settings = applyOptions(defaults, options);
-
-      function wrapper(this: This, ...args: Args): Result {
-        const [subject, route] = locate ? locate(...args) : [args[0] as Subject];
-        const call = (): Result => handler.apply(this, args);
-        return subject ? enter(client, settings, subject, route, call) : run(undefined, call);
-      }
-      shared.handlers.set(wrapper, { handler, options });
-      return wrapper;
-    };
+export function defineAdapter<M, H = object, R extends Route = Route, Own = unknown>(
+  facts: AdapterDefinition<M, H, R, Own>,
+): Adapter<M, R, Own> {
+  const definition = resolve(facts as AdapterDefinition<M, H, R>);
+  const rules = new Map([...CORE_RULES, ...Object.entries(definition.options ?? {})]);
+  const defaults = new SettingsSource<M>(definition.system, rules);
 
   return {
     inject<T extends M>(
@@ -101,32 +70,48 @@ export function defineAdapter<M, H = object, R extends Route = Route>(
       message: T,
       options?: object,
       route?: R,
-    ) {
-      const settings = applyOptions(defaults, options);
-      expectFunction(client.copy, 'copy');
-      if (context === undefined) return client.copy?.(message) as T;
+    ): T {
+      const settings = defaults.forCall(options);
+      expectFunction(definition.copy, 'copy');
+      if (context === undefined) return definition.copy?.(message) as T;
       expectInstance(context, 'context', 'TraceContext');
-      return fit(client, settings, [message], route, () => ({ context }))[0] as T;
+      return injectIntoCopy(definition, settings, context, message, route) as T;
     },
+
     extract(message, options) {
-      const settings = applyOptions(defaults, options);
-      if (modeFor(settings, message) === 'restart') return undefined;
-      return readMessage(client, settings, message).context;
+      return extractFrom(definition, incomingOf(definition, defaults, options, message, undefined));
     },
+
     withMessage(message, fn, options) {
       expectFunction(fn, 'fn');
-      return handle(client, applyOptions(defaults, options), message, undefined, fn);
+      const incoming = incomingOf(definition, defaults, options, message, undefined);
+      return handleMessage(definition, incoming, fn);
     },
-    wrapHandler: wrapperFor<M>(handle),
-    wrapBatchHandler: wrapperFor<readonly M[]>(handleBatch),
-    wrapClient(target, options, instrument) {
-      const settings = applyOptions(defaults, options);
-      expect(target && typeof target === 'object', 'the client', 'an object');
-      expect(!('then' in target), 'the client', 'awaited before it is wrapped');
-      expectFunction(client.copy, 'copy');
-      if (!shared.clients.has(target)) instrument(createSender(client, settings));
-      shared.clients.add(target);
-      return target;
+
+    wrapHandler(handler, options, locate) {
+      return wrapMessageHandler(definition, defaults.extend(options), handler, locate, false);
+    },
+
+    wrapBatchHandler(handler, options, locate) {
+      return wrapBatchHandler(definition, defaults.extend(options), handler, locate);
+    },
+
+    wrapClient(client, options, instrument) {
+      wrapClient(definition, defaults.extend(options), client, instrument);
+      return client;
     },
   };
+}
+
+function resolve<M, H, R extends Route>(
+  definition: AdapterDefinition<M, H, R>,
+): ResolvedDefinition<M, H, R> {
+  expect(typeof definition.system === 'string', 'system', 'a string');
+  expectFunction(definition.headers, 'headers');
+
+  const access = accessWith(definition);
+  const roomInHeaders = (message: M): Room =>
+    access.setter.room?.(definition.headers(message) as H) ?? {};
+  const room = definition.room ?? (access.setter.room && roomInHeaders);
+  return { ...definition, access, room };
 }

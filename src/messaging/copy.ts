@@ -1,7 +1,9 @@
+// Copies of a caller's objects, for adapters to write into.
+
 type Table = Record<string, unknown>;
 
-/** A plain copy of every enumerable property, inherited ones too. */
-export function flatten(source: object | null | undefined): Table {
+/** A plain copy of every enumerable property, inherited ones too. Nothing gives an empty object. */
+export function copyTable(source: object | null | undefined): Record<string, unknown> {
   if (source && typeof source !== 'object') throw new TypeError('not an object');
   let copy: Table = {};
   for (const key in source) {
@@ -15,12 +17,19 @@ export function flatten(source: object | null | undefined): Table {
 
 /** A plain copy of all that a client could read by name, the getters of a class included. */
 export function copyOf<T extends object>(source: T): T {
-  const copy = flatten(source);
-  const above = (object: object): object | null => Object.getPrototypeOf(object) as object | null;
-  for (let level = above(source); level && above(level); level = above(level)) {
-    for (const [key, property] of Object.entries(Object.getOwnPropertyDescriptors(level))) {
-      if (property.get) copy[key] = (source as Table)[key];
-    }
+  const copy = copyTable(source);
+  let prototype = Object.getPrototypeOf(source) as object | null;
+  while (prototype !== null && prototype !== Object.prototype) {
+    const next = Object.getPrototypeOf(prototype) as object | null;
+    // The last in the chain is the Object.prototype of some realm, whose getter is `__proto__`.
+    if (next !== null) copyGetters(prototype, source, copy);
+    prototype = next;
   }
   return copy as T;
+}
+
+function copyGetters(prototype: object, source: object, copy: Table): void {
+  for (const [key, property] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
+    if (property.get) copy[key] = (source as Table)[key];
+  }
 }

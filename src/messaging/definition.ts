@@ -1,12 +1,15 @@
-import type { Getter, Room, Setter } from '../carrier/carrier.js';
-import type { TraceEvent } from '../runtime/events.js';
+// What an adapter tells the core about its client.
+import type { CarrierAccess, CarrierHints, Getter, Room, Setter } from '../carrier/carrier.js';
+import type { OptionRule } from '../runtime/option-rules.js';
 import type { Options } from '../runtime/options.js';
+import type { TraceEvent } from '../runtime/trace-event.js';
+import type { Description, ForeignContext } from '../runtime/tracer.js';
 import type { TraceContext } from '../values/trace-context.js';
 
 /** What is known of a message beyond the message itself. An adapter may add to it. */
 export interface Route {
   /** The topic, queue or subject. A `maxMessageBytes` function is called with it. */
-  destination?: string;
+  destination?: string | undefined;
 }
 
 /** Messages that take one route, and so share its caps. */
@@ -15,64 +18,89 @@ export interface Batch<M, R extends Route = Route> {
   route: R;
 }
 
-/** What an adapter is given to measure room with. */
-export interface Gauge<R extends Route = Route> {
+/** What an adapter is given to measure room with. `Own` is the adapter's own options. */
+export interface Gauge<R extends Route = Route, Own = unknown> {
   route: R | undefined;
   /** The `maxMessageBytes` option, for this destination. */
   maxBytes: number | undefined;
-  options: Readonly<Options<never>>;
+  options: Readonly<Options<never> & Own>;
   /** `false` at first, and `true` only if the room found that way was too small. */
   exact: boolean;
   /** The size on the wire. Unless `exact`, for text this is a bound that takes no time to find. */
   bytesOf: (value: string | Uint8Array | null | undefined) => number;
 }
 
-/** What a span says of a message. */
-export interface Description {
-  destination?: string;
-  /** The destination's name is generated, so it is left out of the span's name. */
-  anonymous?: boolean;
-  /** By OpenTelemetry's names. Those that are `undefined` are left out. */
-  attributes?: Record<string, string | number | boolean | undefined>;
-}
+/** What was given in place of a message: either it holds just one, or the mistake is described. */
+export type Unwrapped<M, R> = { message: M; route?: R } | { mistake: string };
 
 /**
- * The facts about one client: `M` is a message, sent or received, and `H` its headers. Its functions
- * are called without a `this`.
+ * The facts about one client. `M` is a message, sent or received, `H` its headers, `R` its route,
+ * and `Own` the options that only this adapter has. The functions are called without a `this`.
  */
-export interface AdapterDefinition<M, H, R extends Route = Route> {
+export interface AdapterDefinition<
+  M,
+  H,
+  R extends Route = Route,
+  Own = unknown,
+> extends CarrierHints<H> {
   /** For events and spans: the `messaging.system`. */
   system: string;
+  /** The adapter's own options, by name. */
+  options?: Readonly<Record<string, OptionRule>>;
   /** The default serves plain objects, `Map` and `Headers`. */
   getter?: Getter<H>;
   /** The default serves plain objects, `Map` and `Headers`. */
   setter?: Setter<H>;
   headers(message: M): H | null | undefined;
+  /** Called only when spans are recorded. The default gives the route's destination. */
+  describe?(message: M, route: R | undefined): Description;
+
   /** A copy that has headers of its own to write into. Needed for sending. */
   copy?(message: M): M;
   /** The room left on one message. The default is the setter's. */
-  room?(message: M, gauge: Gauge<R>): Room;
+  room?(message: M, gauge: Gauge<R, Own>): Room;
   /** The room left under a cap that the messages of one send share. */
-  batchRoom?(messages: readonly M[], gauge: Gauge<R>): Room;
-  /** Called only when spans are recorded. The default gives the route's destination. */
-  describe?(message: M, route: R | undefined): Description;
-  /** Further headers to try in turn, when the message's own hold no context. */
-  readElsewhere?(
-    message: M,
-    options: Options<M>,
-    report: (event: TraceEvent) => void,
-  ): Iterable<H | undefined>;
-  /** May also put the context outside the headers of a copy, and then names the place. */
+  batchRoom?(messages: readonly M[], gauge: Gauge<R, Own>): Room;
+  /**
+   * May also put the context outside the headers of a copy, and then names the place. `replaced`
+   * is the context that the message had, if this one replaces it.
+   */
   writeElsewhere?(
     copy: M,
     context: TraceContext,
     hasRoom: boolean,
-    options: Options<M>,
+    options: Options<M> & Own,
+    replaced?: TraceContext,
   ): string | undefined;
+  /** Sees the finished copy beside the message that was given, to warn of what no cap can prevent. */
+  afterInject?(copy: M, given: M, gauge: Gauge<R, Own>): void;
+
+  /** Recognises what users pass by mistake for a received message. Gives `undefined` for a message. */
+  unwrap?(given: M): Unwrapped<M, R> | undefined;
+  /** Further headers to try in turn, such as an envelope's, when the message's own hold no context. */
+  readElsewhere?(
+    message: M,
+    options: Options<M> & Own,
+    report: (event: TraceEvent) => void,
+  ): Iterable<H | undefined>;
+  /** A context outside all headers, which is tried last of all. */
+  readFallback?(
+    message: M,
+    options: Options<M> & Own,
+    report: (event: TraceEvent) => void,
+  ): ForeignContext | undefined;
 }
 
-/** A definition whose getter and setter have been filled in. */
-export type Client<M, H, R extends Route> = AdapterDefinition<M, H, R> & {
-  getter: Getter<H>;
-  setter: Setter<H>;
+/** A definition whose getter, setter and hints have been filled in. */
+export type ResolvedDefinition<M, H, R extends Route> = AdapterDefinition<M, H, R> & {
+  readonly access: CarrierAccess<H>;
 };
+
+/** What a span says of a message. */
+export function describe<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  message: M,
+  route: R | undefined,
+): Description {
+  return definition.describe?.(message, route) ?? route ?? {};
+}

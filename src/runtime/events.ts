@@ -1,59 +1,54 @@
+// Tells `onEvent`, the diagnostics channel and the tracer of whatever is refused or lost.
 import { channel } from 'node:diagnostics_channel';
-import { shared } from './shared.js';
-
-/** Something was refused, cut, dropped or rerouted. */
-export interface TraceEvent {
-  type: 'invalid' | 'truncated' | 'dropped' | 'fallback' | 'error';
-  /** The header concerned, or the option whose function failed. */
-  field: string;
-  /** The cause and, for a cap, the numbers. It never quotes a body or a header. */
-  reason: string;
-  system?: string;
-}
+import { activeTracer } from './built-in-tracer.js';
+import type { TraceEvent } from './trace-event.js';
+import { warnOnce } from './warnings.js';
 
 /** The part of the settings that says where events go. */
-export interface Audience {
-  readonly onEvent?: (event: TraceEvent) => unknown;
-  readonly system?: string;
+export interface EventSink {
+  readonly onEvent?: ((event: TraceEvent) => unknown) | undefined;
+  readonly system?: string | undefined;
   readonly isQuiet?: boolean;
 }
 
 const diagnostics = channel('trace-carrier');
 
+/** `span` is that of the send which the event is about. */
 export function report(
-  { onEvent, system, isQuiet }: Audience,
+  sink: EventSink,
   type: TraceEvent['type'],
   field: string,
   reason: string,
   span?: object,
 ): void {
-  if (isQuiet) return;
+  if (sink.isQuiet) return;
+  const { system, onEvent } = sink;
   const event: TraceEvent = system ? { type, field, reason, system } : { type, field, reason };
-  shared.tracer?.record(event, span);
+
+  activeTracer().record(event, span);
   diagnostics.publish(event);
-  if (onEvent) {
-    const failed = (error: unknown): void => reportThrown({ system }, 'onEvent', error);
-    try {
-      const result = onEvent(event);
-      if (result instanceof Promise) result.catch(failed);
-    } catch (error) {
-      failed(error);
-    }
-  } else if (type === 'dropped' && field === 'traceparent' && !diagnostics.hasSubscribers) {
-    warnOnce(reason);
+  if (onEvent) callListener(onEvent, event);
+
+  const isHeard = onEvent !== undefined || diagnostics.hasSubscribers;
+  if (type === 'dropped' && field === 'traceparent' && !isHeard) {
+    // The numbers differ from message to message, while the cause stays the same.
+    warnOnce(reason.replace(/\d+/g, ''), `traceparent dropped: ${reason}`);
   }
 }
 
-/** Gives the error's name alone: its message might quote the data. */
-export function reportThrown(audience: Audience, field: string, error: unknown): void {
+/** Gives the error's name alone, because its message might quote the data. */
+export function reportThrown(sink: EventSink, field: string, error: unknown): void {
   const name = (error as Partial<Error> | undefined)?.name;
   const thrown = typeof name === 'string' ? name : typeof error;
-  report(audience, 'error', field, `${thrown} thrown while using ${field}`);
+  report(sink, 'error', field, `${thrown} thrown while using ${field}`);
 }
 
-function warnOnce(reason: string): void {
-  const cause = reason.replace(/\d+/g, '');
-  if (shared.warned.has(cause)) return;
-  shared.warned.add(cause);
-  process.emitWarning(`traceparent dropped: ${reason}`, 'TraceCarrierWarning');
+function callListener(onEvent: (event: TraceEvent) => unknown, event: TraceEvent): void {
+  const failed = (error: unknown): void => reportThrown({ system: event.system }, 'onEvent', error);
+  try {
+    const result = onEvent(event);
+    if (result instanceof Promise) result.catch(failed);
+  } catch (error) {
+    failed(error);
+  }
 }

@@ -1,22 +1,55 @@
+// The one seam for a tracing SDK. The tracer may come from another release than the code that
+// calls it, so a member is never changed, and a new one is optional.
 import type { Baggage } from '../values/baggage.js';
-import type { Description } from '../messaging/definition.js';
-import type { TraceEvent } from './events.js';
 import type { TraceContext } from '../values/trace-context.js';
+import type { FormatName } from './options.js';
+import type { TraceEvent } from './trace-event.js';
 
 /**
- * The one seam for a tracing SDK. While a tracer is installed it owns the active context. The core
- * still chooses a context for each message, and the tracer may put a span's in its place.
+ * Owns the active context. The core chooses a context for each message, and the tracer may put
+ * that of a span in its place.
  */
 export interface Tracer {
   current(): TraceContext | undefined;
   run<T>(context: TraceContext | undefined, fn: () => T): T;
-  startSend(system: string): Sending;
-  handle<T>(system: string, message: Arrival, fn: () => T): T;
-  handleBatch<T>(system: string, messages: Arrival[], fn: () => T): T;
+  /** Gives `undefined` if the tracer has nothing to do with sends. */
+  startSend(system: string): Sending | undefined;
+  handle<T>(system: string, arrival: Arrival, fn: () => T): T;
+  handleBatch<T>(system: string, arrivals: Arrival[], fn: () => T): T;
   /** `span` is one that `Sending.add` gave. */
   record(event: TraceEvent, span: object | undefined): void;
+
+  /** The baggage that is active where no context is. */
+  baggageWithoutContext?(): Baggage | undefined;
+  /** Makes baggage active where no context is. */
+  runWithBaggage?<T>(baggage: Baggage, fn: () => T): T;
+  /** Called when a wrapper starts a trace. */
+  traceStarted?(): void;
+  /** The tracer links to no sender, so a context that is not continued need not be read. */
+  readonly makesNoLinks?: boolean;
 }
 
+/** What a span says of a message. */
+export interface Description {
+  destination?: string | undefined;
+  /** The destination's name is generated, so it is left out of the span's name. */
+  anonymous?: boolean | undefined;
+  /** By OpenTelemetry's names. Those that are `undefined` are left out. */
+  attributes?: Record<string, string | number | boolean | undefined> | undefined;
+}
+
+/** The position in a trace that another tracer's header gives. */
+export interface ForeignContext {
+  format: FormatName | 'alias';
+  /** 32 hex digits. */
+  traceId: string;
+  /** 16 hex digits, or `undefined` if the header names a trace but no parent. */
+  spanId: string | undefined;
+  /** `undefined` if the header leaves the decision to this service. */
+  sampled: boolean | undefined;
+}
+
+/** A message that is about to be handled. */
 export interface Arrival {
   describe: () => Description;
   /** The context on the message, even if it is not to be continued. */
@@ -25,18 +58,22 @@ export interface Arrival {
   baggage: Baggage | undefined;
   /** What the handler would run in without a tracer. */
   chosen: TraceContext | undefined;
+  message?: unknown;
+  /** What `sender` was made from, if it came in another tracer's format. */
+  foreign?: ForeignContext | undefined;
 }
 
 /** One call of a wrapped send. */
 export interface Sending {
-  /** The trace of the message in hand, if its handler only links to it. */
-  readonly linkedTraceId?: string;
-  /** Once for each message, in order. `kept` is a context that stays on the message. */
+  /** The trace of the message that is being handled, if its handler only links to it. */
+  readonly linkedTraceId?: string | undefined;
+  /** Called once for each message, in order. `kept` is a context that the message has and keeps. */
   add(
     describe: () => Description,
     chosen: TraceContext | undefined,
     kept: TraceContext | undefined,
-  ): { context?: TraceContext; span?: object };
+    message?: unknown,
+  ): { context?: TraceContext | undefined; span?: object | undefined };
   /** Calls the client, and ends the spans when it has settled. */
   deliver<T>(fn: (receipt?: Receipt) => T): T;
 }

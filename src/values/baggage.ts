@@ -1,22 +1,43 @@
-import { encodeValue, isKey, parseMembers, valueOf } from './baggage-grammar.js';
+import { encodeValue, isKey, membersByKey, normalizeMembers, valueOf } from './baggage-grammar.js';
 import { expect, expectByteLimit } from './expect.js';
+import { INSPECT } from './printing.js';
 
 /** What W3C Baggage requires every platform to pass on, and the most members its grammar has. */
 export const MAX_BAGGAGE_BYTES = 8192;
 export const MAX_BAGGAGE_MEMBERS = 180;
+/** The shortest member is `a=`, with a comma after it. */
+const SHORTEST_MEMBER = 3;
+
+/** A symbol, unlike a private field, is compared by `assert.deepStrictEqual`. */
+const TEXT = Symbol('baggage');
 
 /** The application's own key-value pairs, which travel with a trace. Immutable. */
 export class Baggage {
-  /** From a key to its whole member as it is written: encoded, with its properties. */
-  readonly #members: ReadonlyMap<string, string>;
+  /** A valid list, as it came: encoded, with its properties and any repeated keys. */
+  declare private readonly [TEXT]: string;
+  /** Most baggage only passes through a service, so it is split when somebody first looks. */
+  #split: ReadonlyMap<string, string> | undefined;
 
-  private constructor(members: ReadonlyMap<string, string>) {
-    this.#members = members;
+  private constructor(text: string) {
+    this[TEXT] = text;
   }
 
   /** Skips invalid members. Of a repeated key the last value stands. */
   static parse(text: string): Baggage {
-    return new Baggage(parseMembers(typeof text === 'string' ? text : '').members);
+    return new Baggage(typeof text === 'string' ? normalizeMembers(text).list : '');
+  }
+
+  /**
+   * For a list that `normalizeMembers` gave.
+   * @internal
+   */
+  static fromValid(list: string): Baggage {
+    return new Baggage(list);
+  }
+
+  get #members(): ReadonlyMap<string, string> {
+    this.#split ??= membersByKey(this[TEXT]);
+    return this.#split;
   }
 
   get size(): number {
@@ -29,32 +50,44 @@ export class Baggage {
 
   get(key: string): string | undefined {
     const member = this.#members.get(key);
-    return member && valueOf(member);
+    return member === undefined ? undefined : valueOf(member);
   }
 
   /** Replaces the key's member, properties too, or adds one. Throws for an invalid key. */
   set(key: string, value: string): Baggage {
     expect(typeof key === 'string' && isKey(key), 'a baggage key', 'an HTTP token');
     expect(typeof value === 'string', 'a baggage value', 'a string');
-    return new Baggage(new Map(this.#members).set(key, `${key}=${encodeValue(value)}`));
+    const members = new Map(this.#members);
+    members.set(key, `${key}=${encodeValue(value)}`);
+    return baggageOf(members);
   }
 
   unset(key: string): Baggage {
     const members = new Map(this.#members);
     members.delete(key);
-    return new Baggage(members);
+    return baggageOf(members);
   }
 
   /** Goes from left to right and leaves out each member that no longer fits. */
   serialize(maxBytes: number = MAX_BAGGAGE_BYTES): string {
     expectByteLimit(maxBytes);
-    let text = '';
-    let count = 0;
-    for (const member of this.#members.values()) {
-      const longer = text ? `${text},${member}` : member;
-      if (longer.length <= maxBytes && count++ < MAX_BAGGAGE_MEMBERS) text = longer;
-    }
-    return text;
+    const text = this[TEXT];
+    if (text.length <= maxBytes && !hasTooManyMembers(text)) return text;
+    return joinWithin(this.#members.values(), maxBytes);
+  }
+
+  /** The header's text, with every member. */
+  toString(): string {
+    return this[TEXT];
+  }
+
+  toJSON(): string {
+    return this[TEXT];
+  }
+
+  /** @internal */
+  [INSPECT](): string {
+    return `Baggage(${this[TEXT]})`;
   }
 
   *[Symbol.iterator](): IterableIterator<[key: string, value: string]> {
@@ -62,4 +95,44 @@ export class Baggage {
   }
 }
 
-export const NO_BAGGAGE: Baggage = Baggage.parse('');
+export const NO_BAGGAGE: Baggage = Baggage.fromValid('');
+
+/** Every member, also of a Baggage from an earlier release, which has no `toString`. */
+export function baggageText(baggage: Baggage): string {
+  return baggage instanceof Baggage ? baggage.toString() : (baggage as Baggage).serialize(Infinity);
+}
+
+/** The members that have one of these keys. */
+export function pickBaggage(baggage: Baggage, keys: readonly string[]): Baggage {
+  const members = [...membersByKey(baggageText(baggage))];
+  return baggageOf(new Map(members.filter(([key]) => keys.includes(key))));
+}
+
+/** The members of both. Where both have a key, the one in `stronger` stands. */
+export function mergeBaggage(weaker: Baggage, stronger: Baggage): Baggage {
+  const weakerMembers = membersByKey(baggageText(weaker));
+  const strongerMembers = membersByKey(baggageText(stronger));
+  return baggageOf(new Map([...weakerMembers, ...strongerMembers]));
+}
+
+function baggageOf(members: ReadonlyMap<string, string>): Baggage {
+  return Baggage.fromValid([...members.values()].join());
+}
+
+function hasTooManyMembers(list: string): boolean {
+  if (list.length < MAX_BAGGAGE_MEMBERS * SHORTEST_MEMBER) return false;
+  return list.split(',', MAX_BAGGAGE_MEMBERS + 1).length > MAX_BAGGAGE_MEMBERS;
+}
+
+function joinWithin(members: Iterable<string>, maxBytes: number): string {
+  let text = '';
+  let count = 0;
+  for (const member of members) {
+    const longer = text === '' ? member : `${text},${member}`;
+    if (longer.length > maxBytes) continue;
+    text = longer;
+    count++;
+    if (count === MAX_BAGGAGE_MEMBERS) break;
+  }
+  return text;
+}

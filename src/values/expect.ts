@@ -1,4 +1,5 @@
-/** Throws for a programmer's mistake. Wire data never comes here. */
+// Checks for a programmer's mistakes, which throw. Wire data never comes here.
+
 export function expect(holds: unknown, subject: string, expected: string): asserts holds {
   if (!holds) throw new TypeError(`trace-carrier: ${subject} must be ${expected}`);
 }
@@ -6,7 +7,12 @@ export function expect(holds: unknown, subject: string, expected: string): asser
 /** Goes by the tag, since `instanceof` would refuse a value made by another copy of the library. */
 export function expectInstance(value: unknown, subject: string, className: string): void {
   const tagged = value as { [Symbol.toStringTag]?: string } | undefined;
-  if (tagged?.[Symbol.toStringTag] !== className) expect(false, subject, `a ${className}`);
+  if (tagged?.[Symbol.toStringTag] === className) return;
+  throw new TypeError(`trace-carrier: ${subject} must be a ${className}`);
+}
+
+export function expectObject(value: unknown, subject: string): asserts value is object {
+  expect(typeof value === 'object' && value !== null, subject, 'an object');
 }
 
 export function expectFunction(value: unknown, subject: string): void {

@@ -1,6 +1,7 @@
-import { type Baggage, NO_BAGGAGE } from './baggage.js';
+import { type Baggage, baggageText, NO_BAGGAGE } from './baggage.js';
 import { expect, expectInstance } from './expect.js';
 import { newSpanId, newTraceparent } from './ids.js';
+import { INSPECT, type Inspect } from './printing.js';
 import { NO_TRACE_STATE, TraceState } from './trace-state.js';
 import { flagsOf, isTraceparent, writableTraceparent } from './traceparent-grammar.js';
 
@@ -9,45 +10,66 @@ export const FLAG_SAMPLED = 1;
 /** The bit of `traceFlags` which says that the trace id is random. */
 export const FLAG_RANDOM = 2;
 
+/** Under a symbol, baggage is compared by `assert.deepStrictEqual` and is not in `Object.keys`. */
+const BAGGAGE = Symbol('baggage');
+
 /** A position in a trace. Immutable, and also a valid OpenTelemetry `SpanContext`. */
 export class TraceContext {
   declare readonly traceId: string;
   declare readonly spanId: string;
   declare readonly traceFlags: number;
   declare readonly traceState: TraceState;
+  declare private readonly [BAGGAGE]: Baggage;
   readonly #traceparent: string;
-  readonly #baggage: Baggage;
 
+  /** The parts of the traceparent are given too where the caller has them at hand. */
   private constructor(
     traceparent: string,
     traceState: TraceState,
     baggage: Baggage,
-    traceFlags = flagsOf(traceparent),
-    traceId = traceparent.slice(3, 35),
-    spanId = traceparent.slice(36, 52),
+    traceFlags: number = flagsOf(traceparent),
+    traceId: string = traceparent.slice(3, 35),
+    spanId: string = traceparent.slice(36, 52),
   ) {
     this.traceId = traceId;
     this.spanId = spanId;
     this.traceFlags = traceFlags;
     this.traceState = traceState;
+    this[BAGGAGE] = baggage;
     this.#traceparent = traceparent;
-    this.#baggage = baggage;
     Object.freeze(this);
   }
 
-  /** Starts a trace, sampled unless told otherwise. */
-  static create(options?: { sampled?: boolean }): TraceContext {
-    const flags = FLAG_SAMPLED | FLAG_RANDOM;
-    const started = new TraceContext(newTraceparent(), NO_TRACE_STATE, NO_BAGGAGE, flags);
+  /** Starts a trace. Its sampled and random flags are set unless it is told otherwise. */
+  static create(options?: {
+    sampled?: boolean | undefined;
+    random?: boolean | undefined;
+    baggage?: Baggage | undefined;
+  }): TraceContext {
     const sampled = options?.sampled ?? true;
-    return sampled === true ? started : started.child({ sampled });
+    const random = options?.random ?? true;
+    const baggage = options?.baggage ?? NO_BAGGAGE;
+    expect(typeof sampled === 'boolean', 'sampled', 'a boolean');
+    expect(typeof random === 'boolean', 'random', 'a boolean');
+    expectInstance(baggage, 'baggage', 'Baggage');
+
+    const flags = flagsFor(sampled, random);
+    return new TraceContext(newTraceparent(flags), NO_TRACE_STATE, baggage, flags);
   }
 
   /** Reads the exact grammar. An invalid tracestate is discarded and spares the traceparent. */
   static parse(traceparent: string, tracestate?: string): TraceContext | undefined {
     if (typeof traceparent !== 'string' || !isTraceparent(traceparent)) return undefined;
     const traceState = tracestate ? TraceState.parse(tracestate) : NO_TRACE_STATE;
-    return new TraceContext(writableTraceparent(traceparent), traceState, NO_BAGGAGE);
+    return TraceContext.fromValid(traceparent, traceState, NO_BAGGAGE);
+  }
+
+  /**
+   * For a text that has passed `isTraceparent`.
+   * @internal
+   */
+  static fromValid(traceparent: string, traceState: TraceState, baggage: Baggage): TraceContext {
+    return new TraceContext(writableTraceparent(traceparent), traceState, baggage);
   }
 
   get traceparent(): string {
@@ -63,7 +85,7 @@ export class TraceContext {
   }
 
   get baggage(): Baggage {
-    return this.#baggage;
+    return this[BAGGAGE];
   }
 
   get [Symbol.toStringTag](): string {
@@ -71,15 +93,20 @@ export class TraceContext {
   }
 
   /** A new span id in this trace. The standard allows `changes` only together with a new id. */
-  child(changes?: { sampled?: boolean; traceState?: TraceState }): TraceContext {
+  child(changes?: {
+    sampled?: boolean | undefined;
+    traceState?: TraceState | undefined;
+  }): TraceContext {
     const sampled = changes?.sampled ?? this.sampled;
     const traceState = changes?.traceState ?? this.traceState;
     expect(typeof sampled === 'boolean', 'sampled', 'a boolean');
     expectInstance(traceState, 'traceState', 'TraceState');
-    const flags = (this.traceFlags & FLAG_RANDOM) | (sampled ? FLAG_SAMPLED : 0);
+
+    const { traceId, baggage } = this;
+    const flags = flagsFor(sampled, this.random);
     const spanId = newSpanId();
-    const traceparent = `00-${this.traceId}-${spanId}-0${flags}`;
-    return new TraceContext(traceparent, traceState, this.#baggage, flags, this.traceId, spanId);
+    const traceparent = `00-${traceId}-${spanId}-0${flags}`;
+    return new TraceContext(traceparent, traceState, baggage, flags, traceId, spanId);
   }
 
   /** The same position with other baggage. */
@@ -87,4 +114,32 @@ export class TraceContext {
     expectInstance(baggage, 'baggage', 'Baggage');
     return new TraceContext(this.#traceparent, this.traceState, baggage);
   }
+
+  /** The traceparent. */
+  toString(): string {
+    return this.#traceparent;
+  }
+
+  /** The tracestate and the baggage are given as their headers' text. Empty baggage is left out. */
+  toJSON(): {
+    traceId: string;
+    spanId: string;
+    traceFlags: number;
+    traceState: string;
+    baggage?: string;
+  } {
+    const { traceId, spanId, traceFlags } = this;
+    const json = { traceId, spanId, traceFlags, traceState: this.traceState.serialize(Infinity) };
+    const baggage = baggageText(this.baggage);
+    return baggage === '' ? json : { ...json, baggage };
+  }
+
+  /** @internal */
+  [INSPECT](_depth: number, options: object, inspect: Inspect): string {
+    return `TraceContext ${inspect(this.toJSON(), { ...options, depth: 1 })}`;
+  }
+}
+
+function flagsFor(sampled: boolean, random: boolean): number {
+  return (sampled ? FLAG_SAMPLED : 0) | (random ? FLAG_RANDOM : 0);
 }

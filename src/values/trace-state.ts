@@ -1,27 +1,39 @@
 import { expect, expectByteLimit } from './expect.js';
-import { isMember, keyOf, MAX_MEMBERS, tidy } from './tracestate-grammar.js';
+import { INSPECT } from './printing.js';
+import { isMember, keyOf, MAX_MEMBERS, normalizeList } from './tracestate-grammar.js';
 
 export const MAX_TRACESTATE_BYTES = 512;
 /** Members longer than this are the first to be cut (Trace Context, "tracestate Limits"). */
 const LONG_MEMBER = 128;
 
+/** A symbol, unlike a private field, is compared by `assert.deepStrictEqual`. */
+const TEXT = Symbol('tracestate');
+
 /** Vendors' entries, newest first. Immutable, and also a valid OpenTelemetry `TraceState`. */
 export class TraceState {
-  /** Valid and tidy, so it is ASCII and its length is its size in bytes. */
-  readonly #text: string;
+  /** A valid list, so it is ASCII and its length is its size in bytes. */
+  declare private readonly [TEXT]: string;
 
   private constructor(text: string) {
-    this.#text = text;
+    this[TEXT] = text;
   }
 
   /** Empty when any member is invalid or there are more than 32. */
   static parse(text: string): TraceState {
-    const list = typeof text === 'string' && tidy(text);
+    const list = typeof text === 'string' ? normalizeList(text) : '';
     return new TraceState(typeof list === 'string' ? list : '');
   }
 
+  /**
+   * For a list that `normalizeList` gave.
+   * @internal
+   */
+  static fromValid(list: string): TraceState {
+    return new TraceState(list);
+  }
+
   get size(): number {
-    return this.#members().length;
+    return membersOf(this[TEXT]).length;
   }
 
   get [Symbol.toStringTag](): string {
@@ -44,50 +56,69 @@ export class TraceState {
       'a tracestate value',
       '1 to 256 printable ASCII characters without , or =, the last not a space',
     );
-    const members = [`${key}=${value}`, ...this.unset(key).#members()];
+    const others = membersOf(this.unset(key)[TEXT]);
+    const members = [`${key}=${value}`, ...others];
     return new TraceState(members.slice(0, MAX_MEMBERS).join());
   }
 
   unset(key: string): TraceState {
-    const others = this.#members().filter((member) => keyOf(member) !== key);
+    const others = membersOf(this[TEXT]).filter((member) => keyOf(member) !== key);
     return new TraceState(others.join());
   }
 
   /** Leaves out whole members until the rest fits: long ones first, each kind from the right. */
   serialize(maxBytes: number = MAX_TRACESTATE_BYTES): string {
     expectByteLimit(maxBytes);
-    let bytes = this.#text.length;
-    if (bytes <= maxBytes) return this.#text;
-
-    const members = this.#members();
-    while (bytes > maxBytes) {
-      // With no long member the index is -1, which to splice() is the last.
-      const index = members.findLastIndex((member) => member.length > LONG_MEMBER);
-      bytes -= members.splice(index, 1).join().length + 1;
-    }
-    return members.join();
+    const text = this[TEXT];
+    return text.length <= maxBytes ? text : cutList(text, maxBytes);
   }
 
   /** All members, for repeated headers. One that is longer than `maxBytes` stands alone. */
   split(maxBytes: number = MAX_TRACESTATE_BYTES): string[] {
     expectByteLimit(maxBytes);
     const parts: string[] = [];
-    for (const member of this.#members()) {
+    for (const member of membersOf(this[TEXT])) {
       const last = parts.at(-1);
-      if (last && last.length + 1 + member.length <= maxBytes)
-        parts[parts.length - 1] = `${last},${member}`;
+      const fitsInLast = last !== undefined && last.length + 1 + member.length <= maxBytes;
+      if (fitsInLast) parts[parts.length - 1] = `${last},${member}`;
       else parts.push(member);
     }
     return parts;
   }
 
-  *[Symbol.iterator](): IterableIterator<[key: string, value: string]> {
-    for (const member of this.#members()) yield member.split('=') as [string, string];
+  /** The header's text, with every member. */
+  toString(): string {
+    return this[TEXT];
   }
 
-  #members(): string[] {
-    return this.#text ? this.#text.split(',') : [];
+  toJSON(): string {
+    return this[TEXT];
+  }
+
+  /** @internal */
+  [INSPECT](): string {
+    return `TraceState(${this[TEXT]})`;
+  }
+
+  *[Symbol.iterator](): IterableIterator<[key: string, value: string]> {
+    for (const member of membersOf(this[TEXT])) yield member.split('=') as [string, string];
   }
 }
 
-export const NO_TRACE_STATE: TraceState = TraceState.parse('');
+export const NO_TRACE_STATE: TraceState = TraceState.fromValid('');
+
+function membersOf(list: string): string[] {
+  return list === '' ? [] : list.split(',');
+}
+
+function cutList(list: string, maxBytes: number): string {
+  const members = membersOf(list);
+  let bytes = list.length;
+  while (bytes > maxBytes) {
+    const lastLong = members.findLastIndex((member) => member.length > LONG_MEMBER);
+    const index = lastLong >= 0 ? lastLong : members.length - 1;
+    const [removed = ''] = members.splice(index, 1);
+    bytes -= removed.length + ','.length;
+  }
+  return members.join();
+}

@@ -3,31 +3,50 @@
 
 export const TRACEPARENT_LENGTH = 55;
 
-// Loops are written out, which V8 matches six times as fast as counted ones. A hex digit is tested
-// as "from 0 to f" and "not between 9 and a": on random ids, a choice between two ranges would be
-// a branch that the processor cannot predict.
-const hex = (digits: number): string => '[0-f]'.repeat(digits);
+// The pattern repeats each digit in full, which V8 matches six times as fast as a count like {32}.
+// A hex digit is tested in two steps, "from 0 to f" and "not between 9 and a", because on random
+// ids the choice in [0-9a-f] is a branch that the processor cannot predict.
+const digits = (count: number): string => '[0-f]'.repeat(count);
+const NOTHING_BETWEEN_9_AND_A = `(?=${'[^:-`]'.repeat(TRACEPARENT_LENGTH)})`;
+const VERSION = `(?!ff)${digits(2)}`;
+const TRACE_ID = `(?!0{32})${digits(32)}`;
+const PARENT_ID = `(?!0{16})${digits(16)}`;
+const FLAGS = digits(2);
 const KNOWN_PART = new RegExp(
-  `^(?=${'[^:-`]'.repeat(TRACEPARENT_LENGTH)})(?!ff)${hex(2)}-(?!0{32})${hex(32)}-(?!0{16})${hex(16)}-${hex(2)}`,
+  `^${NOTHING_BETWEEN_9_AND_A}${VERSION}-${TRACE_ID}-${PARENT_ID}-${FLAGS}`,
 );
 
-/** Version 00 ends after the flags. A higher one may go on, after a dash. */
 export function isTraceparent(text: string): boolean {
-  const next = text.length > TRACEPARENT_LENGTH && text[TRACEPARENT_LENGTH];
-  return KNOWN_PART.test(text) && (!next || (next === '-' && !text.startsWith('00')));
+  if (!KNOWN_PART.test(text)) return false;
+  if (text.length === TRACEPARENT_LENGTH) return true;
+  // Version 00 ends after the flags. A higher version may go on, after a dash.
+  return !text.startsWith('00') && text[TRACEPARENT_LENGTH] === '-';
 }
 
 /** Names the part at fault in text that is not a traceparent, without quoting it. */
 export function traceparentFault(text: string): string {
-  const parts = text.split('-', 4);
-  const rules = [/^(?!ff)[\da-f]{2}$/, /^(?!0+$)[\da-f]{32}$/, /^(?!0+$)[\da-f]{16}$/];
-  const index = rules.findIndex((rule, at) => !rule.test(parts[at] ?? ''));
-  return `invalid ${['version', 'trace id', 'parent id'][index] ?? 'flags or ending'}`;
+  const [version = '', traceId = '', parentId = ''] = text.split('-', 3);
+  if (!/^(?!ff)[\da-f]{2}$/.test(version)) return 'invalid version';
+  if (!isTraceId(traceId)) return 'invalid trace id';
+  if (!isSpanId(parentId)) return 'invalid parent id';
+  return 'invalid flags or ending';
 }
 
-/** A higher version is passed on whole, unless its unknown part would not come through a header intact. */
+export function isTraceId(text: string): boolean {
+  return /^(?!0+$)[\da-f]{32}$/.test(text);
+}
+
+export function isSpanId(text: string): boolean {
+  return /^(?!0+$)[\da-f]{16}$/.test(text);
+}
+
+/**
+ * A higher version is passed on whole, unless its unknown part would not come through a header
+ * intact. Then that part is left off.
+ */
 export function writableTraceparent(text: string): string {
-  const isUnsafe = text.length > TRACEPARENT_LENGTH && /[^ -~]| $/.test(text);
+  if (text.length === TRACEPARENT_LENGTH) return text;
+  const isUnsafe = /[^ -~]| $/.test(text);
   return isUnsafe ? text.slice(0, TRACEPARENT_LENGTH) : text;
 }
 
@@ -35,6 +54,9 @@ export function flagsOf(traceparent: string): number {
   return hexDigit(traceparent.charCodeAt(53)) * 16 + hexDigit(traceparent.charCodeAt(54));
 }
 
+const CODE_OF_0 = 48;
+const CODE_OF_A = 97;
+
 function hexDigit(code: number): number {
-  return code < 97 ? code - 48 : code - 87;
+  return code < CODE_OF_A ? code - CODE_OF_0 : code - CODE_OF_A + 10;
 }

@@ -63,7 +63,7 @@ export function handling(rig: Rig) {
       const seen = await handled({ traced: FIELDS, none: undefined }, { sampleRate: 0 });
       rig.expectContinued(seen.traced, 'CONSUMER');
       if (rig.setting.recordsSpans) rig.expectStarted(seen.none, 'CONSUMER');
-      else expect(seen.none).toEqual({ traceparent: expect.stringMatching(/-02$/) });
+      else expect(seen.none).toEqual({ traceparent: expect.stringMatching(/-00$/) });
     });
 
     test('gets a new span id in mode participate', async () => {

@@ -110,7 +110,7 @@ export class Rig {
 
   /** The hop began a sampled trace, and has exactly `others` beside its traceparent. */
   expectStarted(fields, hop: Hop, others: Headers = {}) {
-    const traceparent = this.setting.recordsSpans ? undefined : expect.stringMatching(/-03$/);
+    const traceparent = this.setting.recordsSpans ? undefined : expect.stringMatching(/-01$/);
     this.expectContinued(fields, hop, { ...others, traceparent });
     expect(fields.traceparent).toMatch(/-0[13]$/);
     expect([CONTEXT.traceId, OTHER_CONTEXT.traceId]).not.toContain(traceIdOf(fields));

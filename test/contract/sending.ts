@@ -66,7 +66,7 @@ export function sending(rig: Rig) {
   test("applies sampleRate to new traces alone, unless an SDK's sampler decides", async () => {
     const started = await rig.sent(undefined, { sampleRate: 0 });
     if (setting.recordsSpans) rig.expectStarted(started, 'PRODUCER');
-    else expect(started).toEqual({ traceparent: expect.stringMatching(/-02$/) });
+    else expect(started).toEqual({ traceparent: expect.stringMatching(/-00$/) });
     rig.expectContinued(await rig.sent(CONTEXT, { sampleRate: 0 }), 'PRODUCER');
   });
 

@@ -23,8 +23,11 @@ async function consume(handlers, spanCount) {
   await eventually(() => spans.filter(({ ended }) => ended).length >= spanCount);
 }
 
-const partition = { 'messaging.destination.partition.id': '0' };
-const at = (offset) => ({ ...partition, 'messaging.kafka.offset': offset });
+const consumed = () => ({
+  'messaging.destination.partition.id': '0',
+  'messaging.consumer.group.name': topic,
+});
+const at = (offset) => ({ ...consumed(), 'messaging.kafka.offset': offset });
 
 test('each record has a send span and, as its child, a process span', async () => {
   const messages = [
@@ -57,7 +60,7 @@ test("eachBatch links to every record, and withMessage continues a record's trac
 
   const [sends, [batch, ...each]] = [spans.slice(0, 2), spans.slice(2)];
   expect([batch, ...each].map(summaryOf)).toEqual(
-    [{ ...partition, 'messaging.batch.message_count': 2 }, at(0), at(1)].map((attributes) =>
+    [{ ...consumed(), 'messaging.batch.message_count': 2 }, at(0), at(1)].map((attributes) =>
       messagingSpan('process', 'kafka', topic, attributes),
     ),
   );

@@ -124,7 +124,7 @@ describe.each([
   test('with no context, each entry of a batch starts a trace that its handler continues', async () => {
     await publisher.publishBatch(batch({}, {}));
     const peeked = await receive(bareSqs, { MessageAttributeNames: ['All'], VisibilityTimeout: 0 });
-    const sent = peeked.map((message) => /00-\w{32}-\w{16}-03/.exec(JSON.stringify(message))[0]);
+    const sent = peeked.map((message) => /00-\w{32}-\w{16}-01/.exec(JSON.stringify(message))[0]);
     expect(new Set(sent).size).toBe(2);
     expect((await handled()).map(({ traceparent }) => traceparent).sort()).toEqual(sent.sort());
   });

@@ -65,10 +65,10 @@ describe('a context that is already on a message', () => {
   });
 });
 
-test("a caller's own baggage header gives way only to other baggage", () => {
+test("a caller's own baggage header is merged with the context's", () => {
   const own = { baggage: 'own=1' };
   expect(sendUnder(contextOf(), own)).toEqual({ ...own, traceparent: TRACEPARENT });
-  expect(sendUnder(contextOf(TRACEPARENT, '', 'a=1'), own).baggage).toBe('a=1');
+  expect(sendUnder(contextOf(TRACEPARENT, '', 'a=1'), own).baggage).toBe('own=1,a=1');
   expect(sendUnder(contextOf(), own, { existing: 'replace' }).baggage).toBeUndefined();
 });
 
@@ -79,7 +79,7 @@ test('each message of a batch starts its own trace, and the given share is sampl
     .map((h) => h.traceparent.split('-'));
   random.mockRestore();
   expect(first[1]).not.toBe(second[1]);
-  expect([first[3], second[3]]).toEqual(['03', '02']);
+  expect([first[3], second[3]]).toEqual(['01', '00']);
 });
 
 describe('a batch that is short of room', () => {

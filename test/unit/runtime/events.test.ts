@@ -54,7 +54,7 @@ test.each([
 });
 
 test.each([fail, () => 'sideways'])(
-  'when the option function %s fails, the default holds',
+  'when the option function %s fails, the default cap holds and the sender is not trusted',
   (faulty) => {
     const { events, kinds, options } = listen();
     const message = kafkajs.inject(
@@ -62,9 +62,9 @@ test.each([fail, () => 'sideways'])(
       { value: 'x' },
       { maxMessageBytes: faulty, ...options },
     );
-    expect(kafkajs.withMessage(message, current, { mode: faulty, ...options }).traceparent).toBe(
-      TRACEPARENT,
-    );
+    expect(message.headers).toEqual({ traceparent: TRACEPARENT });
+    const handled = kafkajs.withMessage(message, current, { mode: faulty, ...options });
+    expect(handled.traceId).not.toBe(contextOf().traceId);
     expect(kinds()).toEqual(['error maxMessageBytes', 'error mode']);
     expect(JSON.stringify(events)).not.toContain('secret');
   },

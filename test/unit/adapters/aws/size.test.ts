@@ -75,9 +75,9 @@ const ownAttributes = fc.dictionary(fc.stringMatching(/^[\w-]{1,12}$/), anyAttri
 const anyAttributes = fc.oneof(ownAttributes, inheriting(ownAttributes), fc.constant(undefined));
 
 describe.each([
-  ['SQS', sqsDefinition, 1_048_576, 'MessageBody', sqsParts],
-  ['SNS', snsDefinition, 262_144, 'Message', snsParts],
-])('%s', (_, definition, cap, bodyName, partsOf) => {
+  ['SQS', sqsDefinition, 262_144, 1_048_576, 'MessageBody', sqsParts],
+  ['SNS', snsDefinition, 262_144, 262_144, 'Message', snsParts],
+])('%s', (_, definition, messageCap, batchCap, bodyName, partsOf) => {
   const anyMessage = fc.record({ [bodyName]: wholeText, MessageAttributes: anyAttributes });
   const encode = async (messages) => bytesIn(await partsOf(messages));
 
@@ -86,6 +86,7 @@ describe.each([
     ['a batch', 2, 10],
   ])('%s', (_, minLength, maxLength) => {
     const sends = fc.array(anyMessage, { minLength, maxLength });
+    const cap = minLength === 1 ? messageCap : batchCap;
     hold({ definition, cap, sends, encode, slack: 0, runs: 50 });
   });
 

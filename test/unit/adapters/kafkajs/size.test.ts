@@ -6,7 +6,8 @@ import { createHash } from 'node:crypto';
 import { definition } from '../../../../adapters/kafkajs/definition.js';
 import { anyBytes, anyText, hold } from '../hold.js';
 
-const CAP = 1_048_588;
+/** The cap that a batch which is still under it is held to. */
+const CAP = 1_000_012;
 /** Where a request for one partition of a topic named "t" has the size of its record batch. */
 const BATCH_SIZE_AT = 23;
 

@@ -197,8 +197,8 @@ describe('a malformed record is handled in a new trace', () => {
     ['a JSON body that is no envelope', sqsRecord({ body: JSON.stringify(FIELDS) }), []],
     ['an envelope cut short', sqsRecord({ body: '{"Type":"Notification","M' }), ['invalid body']],
     [
-      'an AWSTraceHeader without a parent',
-      sqsRecord({ attributes: { AWSTraceHeader: XRAY.split(';')[0] } }),
+      'an AWSTraceHeader without a root',
+      sqsRecord({ attributes: { AWSTraceHeader: XRAY.split(';')[1] } }),
       ['invalid AWSTraceHeader'],
     ],
   ])('%s', expectNewTrace);

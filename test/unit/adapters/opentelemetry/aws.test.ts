@@ -47,13 +47,19 @@ async function traceparentsOnWire() {
   return Messages.map(({ MessageAttributes }) => MessageAttributes.traceparent.StringValue);
 }
 
+const attributesOfQueue = (url) => ({
+  'aws.sqs.queue.url': url,
+  'server.address': '127.0.0.1',
+  'server.port': Number(new URL(url).port),
+});
+
 describe('SQS', () => {
   test('a send and its handler are named for the queue, as parent and child', async () => {
     const { MessageId, $metadata } = await queues.sendMessage({ QueueUrl, MessageBody: 'secret' });
     const { Messages } = await queues.receiveMessage({ QueueUrl });
     sqs.wrapHandler(() => {})(Messages[0]);
 
-    const both = { 'aws.sqs.queue.url': QueueUrl, 'messaging.message.id': MessageId };
+    const both = { ...attributesOfQueue(QueueUrl), 'messaging.message.id': MessageId };
     expect(spans.map(summaryOf)).toEqual([
       messagingSpan('send', 'aws_sqs', name, { ...both, 'aws.request_id': $metadata.requestId }),
       messagingSpan('process', 'aws_sqs', name, both),
@@ -82,7 +88,7 @@ describe('SQS', () => {
     const error = await queues.sendMessage(input).catch((thrown) => thrown);
     expect(summaryOf(spans[0])).toEqual(
       messagingSpan('send', 'aws_sqs', `${name}-gone`, {
-        'aws.sqs.queue.url': url,
+        ...attributesOfQueue(url),
         'error.type': error.name,
       }),
     );

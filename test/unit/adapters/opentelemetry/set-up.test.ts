@@ -101,7 +101,7 @@ describe.each([
 
   test('a send with no context starts a trace', () => {
     prepare();
-    expect(sent().traceparent).toMatch(/^00-[\da-f]{32}-[\da-f]{16}-03$/);
+    expect(sent().traceparent).toMatch(/^00-[\da-f]{32}-[\da-f]{16}-01$/);
   });
 
   test('a batch runs in no context, and withMessage enters one', () => {

@@ -1,7 +1,13 @@
 import { expect, test } from '@jest/globals';
 import { current } from 'trace-carrier';
 import { extract, withMessage } from 'trace-carrier/sqs';
-import { listen, OTHER_TRACEPARENT, SPAN_ID, TRACEPARENT } from '../../../support/values.js';
+import {
+  listen,
+  OTHER_TRACEPARENT,
+  SPAN_ID,
+  TRACE_ID,
+  TRACEPARENT,
+} from '../../../support/values.js';
 
 const ROOT = `Root=1-${'a1'.repeat(4)}-${'a1'.repeat(12)}`;
 const xray = (AWSTraceHeader) => ({ Attributes: { AWSTraceHeader } });
@@ -53,18 +59,26 @@ test.each([
   expect(events).toEqual([]);
 });
 
-test.each([';Sampled=0', ';Sampled=?', ';Sampled=1=1', ''])(
-  'X-Ray with %j is not sampled',
-  (sampled) => {
-    expect(extract(xray(`${ROOT};Parent=${SPAN_ID}${sampled}`)).sampled).toBe(false);
-  },
-);
+test('X-Ray with Sampled=0 is not sampled', () => {
+  expect(extract(xray(`${ROOT};Parent=${SPAN_ID};Sampled=0`)).sampled).toBe(false);
+});
+
+test.each([';Sampled=?', ''])('X-Ray with %j leaves the decision to sampleRate', (sampled) => {
+  const message = xray(`${ROOT};Parent=${SPAN_ID}${sampled}`);
+  expect(extract(message).traceparent).toBe(TRACEPARENT);
+  expect(extract(message, { sampleRate: 0 }).traceparent).toBe(TRACEPARENT.replace(/1$/, '0'));
+});
+
+test('X-Ray with a root alone keeps its trace id', () => {
+  expect(extract(xray(ROOT)).traceparent).toMatch(new RegExp(`^00-${TRACE_ID}-[\\da-f]{16}-01$`));
+});
 
 test.each([
   ['a broken envelope', { Body: '{"Type":"Notification", secret' }, 'body'],
   ['an envelope with text for attributes', envelope('secret'), 'body'],
   ['an envelope with a list for attributes', envelope(['secret']), 'body'],
-  ['X-Ray without a parent', xray(ROOT), 'AWSTraceHeader'],
+  ['X-Ray without a root', xray(`Parent=${SPAN_ID}`), 'AWSTraceHeader'],
+  ['X-Ray with an unknown decision', xray(`${ROOT};Sampled=1=1`), 'AWSTraceHeader'],
   ['X-Ray with a zero parent', xray(`${ROOT};Parent=${'0'.repeat(16)}`), 'AWSTraceHeader'],
   ['X-Ray with more after the parent', xray(`${ROOT};Parent=${SPAN_ID}=1`), 'AWSTraceHeader'],
   ['X-Ray that is no text', xray(7), 'AWSTraceHeader'],

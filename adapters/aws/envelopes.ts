@@ -1,0 +1,94 @@
+// Attributes that travel inside JSON. A body that does not look like an envelope is never parsed.
+// Middy's event normalizer parses bodies before a handler sees them, so objects are read too.
+import type { Options, TraceEvent } from '../../src/index.js';
+import { defaultGetter, MAX_VALUE_BYTES } from '../../src/kit.js';
+import { getter } from './headers.js';
+
+type Report = (event: TraceEvent) => void;
+type Json = Record<string, unknown>;
+
+/** SNS and EventBridge write these keys near the start. The margin is for emulators that do not. */
+const HEAD_LENGTH = 256;
+const NOTIFICATION = /^\s*\{[^{]*"Type"\s*:\s*"Notification"/;
+const EVENTBRIDGE_EVENT = /^\s*\{[^{]*"detail-type"\s*:/;
+
+/** NServiceBus puts all its headers into this one attribute, as a JSON object. */
+export const NSERVICEBUS_HEADERS = 'NServiceBus.AmazonSQS.Headers';
+
+/** Without raw delivery, SNS sends a JSON document that holds the message and its attributes. */
+export function* attributesInBody(
+  body: unknown,
+  options: Options<never>,
+  report: Report,
+): Iterable<object | undefined> {
+  const envelope = looksLike(NOTIFICATION, body) ? parse(body, 'SNS envelope', report) : body;
+  if (!isJsonObject(envelope) || envelope.Type !== 'Notification') {
+    yield eventBridgeAttributes(body, options, report);
+    return;
+  }
+
+  const attributes = envelope.MessageAttributes ?? {};
+  if (isJsonObject(attributes)) yield attributes;
+  else invalidBody(report, "the SNS envelope's attributes are not an object");
+  yield eventBridgeAttributes(envelope.Message, options, report);
+}
+
+/** An EventBridge event has no attributes, so dd-trace puts its one into the event's `detail`. */
+export function eventBridgeAttributes(
+  body: unknown,
+  { readFormats }: Options<never>,
+  report: Report,
+): object | undefined {
+  if (!readFormats?.includes('datadog')) return undefined;
+  const isWorthParsing = looksLike(EVENTBRIDGE_EVENT, body) && body.includes('"_datadog"');
+  const event = isWorthParsing ? parse(body, 'EventBridge event', report) : body;
+  if (!isJsonObject(event) || !('detail-type' in event) || !isJsonObject(event.detail)) {
+    return undefined;
+  }
+  const packed = event.detail._datadog;
+  return packed === undefined ? undefined : { _datadog: { Value: packed } };
+}
+
+/** NServiceBus's headers, in the shape of attributes. */
+export function nServiceBusAttributes(
+  attributes: object | undefined,
+  report: Report,
+): object | undefined {
+  const name = NSERVICEBUS_HEADERS.toLowerCase();
+  if (!attributes || defaultGetter.get(attributes, name) === undefined) return undefined;
+  const text = getter.get(attributes, name);
+  const isReadable = typeof text === 'string' && text.length <= MAX_VALUE_BYTES;
+  const headers = isReadable ? tryToParse(text) : undefined;
+  if (!isJsonObject(headers)) {
+    const reason = `not a JSON object of at most ${MAX_VALUE_BYTES} bytes`;
+    report({ type: 'invalid', field: NSERVICEBUS_HEADERS, reason });
+    return undefined;
+  }
+  return Object.fromEntries(Object.entries(headers).map(([key, Value]) => [key, { Value }]));
+}
+
+function looksLike(pattern: RegExp, body: unknown): body is string {
+  return typeof body === 'string' && pattern.test(body.slice(0, HEAD_LENGTH));
+}
+
+function parse(body: string, kind: string, report: Report): unknown {
+  const parsed = tryToParse(body);
+  if (parsed === undefined) invalidBody(report, `the ${kind} is not valid JSON`);
+  return parsed;
+}
+
+function tryToParse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function invalidBody(report: Report, reason: string): void {
+  report({ type: 'invalid', field: 'body', reason });
+}
+
+function isJsonObject(value: unknown): value is Json {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

@@ -1,0 +1,171 @@
+// Replaces the methods of a producer and of a consumer.
+import type { Receiver, Sender } from '../../src/index.js';
+import { copyOf, wrapMethods } from '../../src/kit.js';
+import type { KafkaMessage, KafkaRoute, TopicMessages } from './types.js';
+
+type SendRecord = TopicMessages & { compression?: number };
+
+interface SendBatchRecord {
+  topicMessages?: TopicMessages[];
+  compression?: number;
+}
+
+/** What is used of a producer or a transaction. */
+interface Producer {
+  send: (record: SendRecord) => unknown;
+  sendBatch: (batch: SendBatchRecord) => unknown;
+  transaction: (...args: unknown[]) => Promise<object | undefined>;
+}
+
+/** A call of the wrong shape goes to the client as it is, to get the client's own error. */
+export function instrumentProducer(
+  producer: object,
+  sender: Sender<KafkaMessage, KafkaRoute>,
+  wrapTransaction: (transaction: object) => object,
+): void {
+  // Only Confluent's producer, which is built on librdkafka, has `flush`.
+  const isNative = 'flush' in producer;
+
+  function routeTo(topic: string, compression: number | undefined): KafkaRoute {
+    return { destination: topic, isCompressed: Boolean(compression), isNative };
+  }
+
+  wrapMethods(producer as Producer, {
+    send: (original) =>
+      function (this: unknown, record) {
+        if (!hasMessages(record)) return original.call(this, record);
+        const { topic, messages, compression } = record;
+        return sender.many([{ messages, route: routeTo(topic, compression) }], (traced) => {
+          if (traced[0] === messages) return original.call(this, record);
+          const copy = copyOf(record);
+          copy.messages = traced[0] ?? messages;
+          return original.call(this, copy);
+        });
+      },
+
+    sendBatch: (original) =>
+      function (this: unknown, batch) {
+        const entries = batch?.topicMessages;
+        if (!Array.isArray(entries) || !entries.every(hasMessages)) {
+          return original.call(this, batch);
+        }
+        const topics = mergeByTopic(entries);
+        const batches = topics.map(({ topic, messages }) => ({
+          messages,
+          route: routeTo(topic, batch.compression),
+        }));
+        return sender.many(batches, (traced) => {
+          const isUnchanged = topics.every(({ messages }, index) => traced[index] === messages);
+          if (isUnchanged) return original.call(this, batch);
+          const topicMessages = topics.map(({ topic, messages }, index) => ({
+            topic,
+            messages: traced[index] ?? messages,
+          }));
+          return original.call(this, { ...copyOf(batch), topicMessages });
+        });
+      },
+
+    transaction: (original) =>
+      async function (this: unknown, ...args) {
+        const transaction = await original.apply(this, args);
+        // A user's mock may give nothing, or a transaction that only commits.
+        const sends = transaction && ('send' in transaction || 'sendBatch' in transaction);
+        return sends ? wrapTransaction(transaction) : transaction;
+      },
+  });
+}
+
+function hasMessages(record: TopicMessages | undefined): boolean {
+  return Array.isArray(record?.messages);
+}
+
+/** kafkajs puts the entries for one topic into one record batch, so they share its cap. */
+function mergeByTopic(entries: TopicMessages[]): TopicMessages[] {
+  const byTopic = new Map<string, KafkaMessage[]>();
+  for (const { topic, messages } of entries) {
+    const merged = byTopic.get(topic) ?? [];
+    for (const message of messages) merged.push(message);
+    byTopic.set(topic, merged);
+  }
+  return [...byTopic].map(([topic, messages]) => ({ topic, messages }));
+}
+
+export interface MessagePayload {
+  message: KafkaMessage;
+  topic?: string;
+  partition?: number;
+}
+
+export interface BatchPayload {
+  batch: TopicMessages & { partition?: number };
+}
+
+export function locateMessage(
+  payload: MessagePayload,
+  groupId?: string,
+): [KafkaMessage, KafkaRoute?] {
+  const { message, topic, partition } = payload;
+  // For any other argument, the definition's `unwrap` says what to pass.
+  if (message === undefined) return [payload];
+  return [message, { destination: topic, partition, groupId }];
+}
+
+export function locateBatch(
+  { batch }: BatchPayload,
+  groupId?: string,
+): [readonly KafkaMessage[], KafkaRoute] {
+  return [batch.messages, { destination: batch.topic, partition: batch.partition, groupId }];
+}
+
+interface RunConfig {
+  eachMessage?: (payload: MessagePayload) => unknown;
+  eachBatch?: (payload: BatchPayload) => unknown;
+}
+
+/** What is used of a consumer. */
+interface Consumer {
+  run: (config?: RunConfig) => unknown;
+  events?: { GROUP_JOIN?: string };
+  on?: (event: string, listener: (event: { payload?: { groupId?: string } }) => void) => unknown;
+}
+
+export function instrumentConsumer(
+  consumer: object,
+  receiver: Receiver<KafkaMessage, KafkaRoute>,
+): void {
+  let groupId: string | undefined;
+
+  wrapMethods(consumer as Consumer, {
+    run: (original) =>
+      function (this: unknown, given) {
+        if (!given) return original.call(this, given);
+        const config = copyOf(given);
+        const { eachMessage, eachBatch } = config;
+        if (eachMessage) {
+          config.eachMessage = receiver.wrapHandler(eachMessage, (payload) =>
+            locateMessage(payload, groupId),
+          );
+        }
+        if (eachBatch) {
+          config.eachBatch = receiver.wrapBatchHandler(eachBatch, (payload) =>
+            locateBatch(payload, groupId),
+          );
+        }
+        return original.call(this, config);
+      },
+  });
+
+  onGroupJoin(consumer as Consumer, (joined) => {
+    groupId = joined;
+  });
+}
+
+/** This event is the only way in which a kafkajs consumer tells its group. */
+function onGroupJoin(consumer: Consumer, listener: (groupId: string | undefined) => void): void {
+  try {
+    const event = consumer.events?.GROUP_JOIN;
+    if (event) consumer.on?.(event, ({ payload }) => listener(payload?.groupId));
+  } catch {
+    // Confluent's consumer has no such events, and throws when they are asked for.
+  }
+}

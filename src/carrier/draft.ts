@@ -1,0 +1,133 @@
+// A draft is the text that is to go into a carrier's headers. It is made within the limits of the
+// W3C standards, then fit.ts may cut it to the carrier's room, and then it is written.
+import { report } from '../runtime/events.js';
+import type { Settings } from '../runtime/settings.js';
+import {
+  Baggage,
+  baggageText,
+  MAX_BAGGAGE_BYTES,
+  MAX_BAGGAGE_MEMBERS,
+  pickBaggage,
+} from '../values/baggage.js';
+import type { TraceContext } from '../values/trace-context.js';
+import type { Setter } from './carrier.js';
+import type { Scan } from './scan.js';
+import { type HeaderGroup, NO_GROUPS } from './write-formats.js';
+
+/** A header whose text is empty is not written. */
+export interface Draft {
+  traceparent: string;
+  tracestate: string;
+  baggage: string;
+  otherFormats: readonly HeaderGroup[];
+  /** Why the tracestate or the baggage is not whole. It is reported when the draft is written. */
+  tracestateLoss: string | undefined;
+  baggageLoss: string | undefined;
+  /** The caller's own baggage header, which stays in the carrier until `baggage` replaces it. */
+  callersBaggage: string;
+}
+
+/** Everything in the context, whatever its size. */
+export function wholeDraft(context: TraceContext | undefined): Draft {
+  return {
+    traceparent: context?.traceparent ?? '',
+    tracestate: context?.traceState.serialize(Infinity) ?? '',
+    baggage: context ? baggageText(context.baggage) : '',
+    otherFormats: NO_GROUPS,
+    tracestateLoss: undefined,
+    baggageLoss: undefined,
+    callersBaggage: '',
+  };
+}
+
+/** The context within `maxTracestateBytes`, and `baggage` within the standard's limits. */
+export function limitedDraft(
+  context: TraceContext | undefined,
+  baggage: Baggage | undefined,
+  settings: Settings,
+): Draft {
+  const draft = wholeDraft(context);
+
+  const { maxTracestateBytes, oversize } = settings;
+  const { length } = draft.tracestate;
+  if (context && length > maxTracestateBytes) {
+    draft.tracestateLoss = `${length} bytes is over the limit of ${maxTracestateBytes}`;
+    draft.tracestate = oversize === 'drop' ? '' : context.traceState.serialize(maxTracestateBytes);
+  }
+
+  draft.baggage = baggage?.serialize() ?? '';
+  if (baggage && lacksKeys(draft.baggage, baggage)) {
+    draft.baggageLoss = `over ${MAX_BAGGAGE_BYTES} bytes or ${MAX_BAGGAGE_MEMBERS} members`;
+  }
+  return draft;
+}
+
+/** Cutting begins with repeated keys, whose earlier values nobody reads. */
+function lacksKeys(text: string, baggage: Baggage): boolean {
+  return text !== baggageText(baggage) && Baggage.fromValid(text).size < baggage.size;
+}
+
+/** What the `baggage` option lets a send write. */
+export function allowedBaggage(
+  baggage: Baggage | undefined,
+  { baggage: allowed }: Settings,
+): Baggage | undefined {
+  if (baggage === undefined || allowed === false) return undefined;
+  return allowed === true ? baggage : pickBaggage(baggage, allowed);
+}
+
+/** Comes before measuring, so that a header which is being replaced is not counted. */
+export function removeW3CHeaders<H>(scan: Scan<H>, baggageToo: boolean): void {
+  const { headers, mayHoldOthers } = scan;
+  const { setter } = scan.access;
+  if (mayHoldOthers || scan.traceparent !== undefined) setter.delete(headers, 'traceparent');
+  if (mayHoldOthers || scan.tracestate !== undefined) setter.delete(headers, 'tracestate');
+  if (!baggageToo) return;
+  if (mayHoldOthers || scan.baggage !== undefined) setter.delete(headers, 'baggage');
+}
+
+/** `span` is that of the send, for its events. */
+export function writeDraft<H>(
+  draft: Draft,
+  scan: Scan<H>,
+  settings: Settings,
+  span?: object,
+): void {
+  const { traceparent, tracestate, baggage, tracestateLoss, baggageLoss } = draft;
+  const { headers } = scan;
+  const { setter } = scan.access;
+
+  if (scan.isPlain) {
+    const table = headers as Record<string, string>;
+    if (traceparent !== '') table.traceparent = traceparent;
+    if (tracestate !== '') table.tracestate = tracestate;
+    if (baggage !== '') table.baggage = baggage;
+  } else {
+    if (traceparent !== '') setter.set(headers, 'traceparent', traceparent);
+    if (tracestate !== '') setter.set(headers, 'tracestate', tracestate);
+    if (baggage !== '') setter.set(headers, 'baggage', baggage);
+  }
+  if (draft.otherFormats.length > 0) {
+    for (const [name, value] of draft.otherFormats.flat()) setter.set(headers, name, value);
+  }
+
+  if (tracestateLoss) reportLoss(settings, 'tracestate', tracestate, tracestateLoss, span);
+  if (baggageLoss) reportLoss(settings, 'baggage', baggage, baggageLoss, span);
+}
+
+/** `rest` is what is written of the header. */
+export function reportLoss(
+  settings: Settings,
+  name: string,
+  rest: string,
+  reason: string,
+  span: object | undefined,
+): void {
+  report(settings, rest === '' ? 'dropped' : 'truncated', name, reason, span);
+}
+
+/** The bytes that a header takes up. */
+export function costOf<H>(setter: Setter<H>, name: string, value: string): number {
+  if (value === '') return 0;
+  return setter.cost ? setter.cost(name, value) : name.length + value.length;
+}

@@ -1,0 +1,41 @@
+import { furtherHeadersOf, modeFor } from '../runtime/option-functions.js';
+import type { Options } from '../runtime/options.js';
+import { coreSettings, type Settings } from '../runtime/settings.js';
+import type { TraceContext } from '../values/trace-context.js';
+import type { CarrierAccess, Getter } from './carrier.js';
+import { accessWith } from './default-carrier.js';
+import { readFormats } from './read-formats.js';
+import { type Found, NOTHING, readW3C } from './read-w3c.js';
+import { scanHeaders } from './scan.js';
+
+/** Reads the context in `carrier`. What cannot be read gives an event, never an exception. */
+export function extract<C>(
+  carrier: C,
+  options?: Options<C> & { getter?: Getter<C> | undefined },
+): TraceContext | undefined {
+  const settings = coreSettings.forCall(options) as Settings<C>;
+  if (carrier === undefined || carrier === null) return undefined;
+  if (modeFor(settings, carrier) === 'restart') return undefined;
+
+  const getter = options?.getter;
+  const found = readCarrier(carrier, accessWith(getter && { getter }), settings, NOTHING);
+  return found.context ?? readFurtherHeaders(carrier, settings, found).context;
+}
+
+/** Reads the headers that the `headersFrom` option gives for a message. */
+export function readFurtherHeaders<M>(message: M, settings: Settings<M>, earlier: Found): Found {
+  const headers = furtherHeadersOf(settings, message);
+  if (headers === undefined) return earlier;
+  return readCarrier(headers, accessWith<object>(), settings, earlier);
+}
+
+function readCarrier<C>(
+  carrier: C,
+  access: CarrierAccess<C>,
+  settings: Settings,
+  earlier: Found,
+): Found {
+  const scan = scanHeaders(carrier, access, settings);
+  const found = readW3C(scan, settings, earlier);
+  return found.context ? found : readFormats(scan, settings, found);
+}

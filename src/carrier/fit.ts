@@ -1,0 +1,136 @@
+// Cuts drafts to the room that there is. What is worth least goes first: the baggage, then the
+// tracestate, then the other formats, and the traceparent last.
+import { report } from '../runtime/events.js';
+import type { Settings } from '../runtime/settings.js';
+import { TraceState } from '../values/trace-state.js';
+import { TRACEPARENT_LENGTH } from '../values/traceparent-grammar.js';
+import type { Budget, Cost } from './budget.js';
+import type { Setter } from './carrier.js';
+import { costOf, type Draft, reportLoss } from './draft.js';
+import type { HeaderGroup } from './write-formats.js';
+
+/** A draft for a message that is near a cap. */
+export interface Fitting<H> {
+  readonly draft: Draft;
+  readonly setter: Setter<H>;
+  /** The caps that the message is near, its own first. */
+  readonly budgets: readonly Budget[];
+  /** Offers a traceparent without room to a place outside the headers, and gives its name. */
+  readonly sendElsewhere?: (() => string | undefined) | undefined;
+  readonly span?: object | undefined;
+  /** Why the traceparent had no room. The other headers mean nothing without it. */
+  refusal?: string | undefined;
+}
+
+/** What all of a draft takes up. */
+export function costOfDraft<H>(draft: Draft, setter: Setter<H>): Cost {
+  const cost = costOfBaggage(draft, setter);
+  addHeader(cost, setter, 'traceparent', draft.traceparent);
+  addHeader(cost, setter, 'tracestate', draft.tracestate);
+  if (draft.otherFormats.length > 0) {
+    for (const [name, value] of draft.otherFormats.flat()) addHeader(cost, setter, name, value);
+  }
+  return cost;
+}
+
+/** Goes kind by kind, so that in a batch every traceparent gets room before any tracestate. */
+export function fitDrafts<H>(fittings: readonly Fitting<H>[], settings: Settings): void {
+  for (const fitting of fittings) fitTraceparent(fitting, settings);
+  for (const fitting of fittings) fitOtherFormats(fitting, settings);
+  for (const fitting of fittings) fitTracestate(fitting, settings);
+  for (const fitting of fittings) fitBaggage(fitting, settings);
+}
+
+function fitTraceparent<H>(fitting: Fitting<H>, settings: Settings): void {
+  const { draft, span } = fitting;
+  if (draft.traceparent === '') return;
+  const refusal = claimHeader(fitting, 'traceparent', draft.traceparent);
+  if (refusal === undefined) return;
+
+  // A higher version is still valid without its unknown part.
+  const knownPart = draft.traceparent.slice(0, TRACEPARENT_LENGTH);
+  fitting.refusal = claimHeader(fitting, 'traceparent', knownPart);
+  draft.traceparent = fitting.refusal === undefined ? knownPart : '';
+
+  const place = draft.traceparent === '' ? fitting.sendElsewhere?.() : undefined;
+  if (place) report(settings, 'fallback', 'traceparent', `${refusal}; sent in ${place}`, span);
+  else reportLoss(settings, 'traceparent', draft.traceparent, refusal, span);
+}
+
+function fitOtherFormats<H>(fitting: Fitting<H>, settings: Settings): void {
+  const { draft, setter, span } = fitting;
+  const fitted: HeaderGroup[] = [];
+  for (const group of draft.otherFormats) {
+    const refusal = claim(fitting, 'another format', costOfGroup(group, setter));
+    if (refusal === undefined) fitted.push(group);
+    else report(settings, 'dropped', group[0]?.[0] ?? '', refusal, span);
+  }
+  draft.otherFormats = fitted;
+}
+
+function fitTracestate<H>(fitting: Fitting<H>, settings: Settings): void {
+  const { draft, span } = fitting;
+  if (draft.tracestate === '') return;
+  const refusal = claimHeader(fitting, 'tracestate', draft.tracestate);
+  if (refusal === undefined) return;
+
+  draft.tracestate = settings.oversize === 'drop' ? '' : claimShorterTracestate(fitting);
+  // One event for a header is enough, and this one has the cause that cost it most.
+  draft.tracestateLoss = undefined;
+  reportLoss(settings, 'tracestate', draft.tracestate, refusal, span);
+}
+
+/** Leaves out one member after another, and gives the first text that there is room for. */
+function claimShorterTracestate<H>(fitting: Fitting<H>): string {
+  let text = fitting.draft.tracestate;
+  while (text !== '') {
+    text = TraceState.fromValid(text).serialize(text.length - 1);
+    if (text !== '' && claimHeader(fitting, 'tracestate', text) === undefined) break;
+  }
+  return text;
+}
+
+function fitBaggage<H>(fitting: Fitting<H>, settings: Settings): void {
+  const { draft, setter, span } = fitting;
+  if (draft.baggage === '') return;
+  const refusal = claim(fitting, 'baggage', costOfBaggage(draft, setter));
+  if (refusal === undefined) return;
+
+  draft.baggage = '';
+  draft.baggageLoss = undefined;
+  reportLoss(settings, 'baggage', draft.baggage, refusal, span);
+}
+
+function claimHeader<H>(fitting: Fitting<H>, name: string, value: string): string | undefined {
+  return claim(fitting, name, costOfGroup([[name, value]], fitting.setter));
+}
+
+/** Spends the cost if every cap has room for it. Otherwise gives the reason. */
+function claim<H>({ budgets, refusal }: Fitting<H>, kind: string, cost: Cost): string | undefined {
+  if (refusal !== undefined) return refusal;
+  for (const budget of budgets) {
+    const reason = budget.refusal(kind, cost);
+    if (reason !== undefined) return reason;
+  }
+  for (const budget of budgets) budget.spend(cost);
+  return undefined;
+}
+
+/** The caller's own baggage header has its room already, so only what is added to it counts. */
+function costOfBaggage<H>({ baggage, callersBaggage }: Draft, setter: Setter<H>): Cost {
+  if (baggage === '') return { bytes: 0, fields: 0 };
+  const bytes = costOf(setter, 'baggage', baggage) - costOf(setter, 'baggage', callersBaggage);
+  return { bytes, fields: callersBaggage === '' ? 1 : 0 };
+}
+
+function costOfGroup<H>(group: HeaderGroup, setter: Setter<H>): Cost {
+  const cost = { bytes: 0, fields: 0 };
+  for (const [name, value] of group) addHeader(cost, setter, name, value);
+  return cost;
+}
+
+function addHeader<H>(cost: Cost, setter: Setter<H>, name: string, value: string): void {
+  if (value === '') return;
+  cost.bytes += costOf(setter, name, value);
+  cost.fields++;
+}

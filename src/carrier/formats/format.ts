@@ -1,0 +1,49 @@
+// The shape of every format of another tracer. To add one, write a file like sentry.ts, list it in
+// index.ts, and add its name to FORMAT_NAMES.
+import type { ForeignContext } from '../../runtime/tracer.js';
+import type { TraceContext } from '../../values/trace-context.js';
+import { isSpanId, isTraceId } from '../../values/traceparent-grammar.js';
+
+/** The encodings of a format, in the order in which they are read. The first is written. */
+export type Format = readonly Encoding[];
+
+/** The text of each of an encoding's headers, or `undefined` for one that is absent. */
+export type Values = readonly (string | undefined)[];
+
+/** One way to put a context into headers. */
+export interface Encoding {
+  /** Spelled as they are written. Events name the first. */
+  readonly headers: readonly [string, ...string[]];
+  /** Whether its one header is a JSON object of headers. See `Setter.packsFormats`. */
+  readonly isPacked?: boolean;
+  /** Called if any of the headers is there. Gives `undefined` if they are valid but hold no ids. */
+  read(values: Values): Reading | undefined;
+  write(context: TraceContext): Values;
+}
+
+export type Reading = Fault | (ForeignContext & { packedHeaders?: object });
+
+/** What is wrong, without quoting the header. */
+export interface Fault {
+  fault: string;
+}
+
+export const INVALID_SAMPLING: Fault = { fault: 'invalid sampling decision' };
+
+/** The context itself if its ids are valid. Otherwise, the fault. */
+export function withValidIds(context: ForeignContext): Reading {
+  if (!isTraceId(context.traceId)) return { fault: 'invalid trace id' };
+  const { spanId } = context;
+  if (spanId !== undefined && !isSpanId(spanId)) return { fault: 'invalid parent id' };
+  return context;
+}
+
+/** The upper half of a trace id that has only 64 bits. */
+export const NO_HIGH_BITS = '0'.repeat(16);
+
+/** A 64-bit tracer passes on only the lower half of a trace id. */
+export function isSameTrace(one: string, other: string): boolean {
+  if (one === other) return true;
+  const isEitherShort = one.startsWith(NO_HIGH_BITS) || other.startsWith(NO_HIGH_BITS);
+  return isEitherShort && one.slice(16) === other.slice(16);
+}

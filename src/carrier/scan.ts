@@ -1,0 +1,109 @@
+// The one look at a carrier, which both extracting and injecting begin with.
+import { type EventSink, reportThrown } from '../runtime/events.js';
+import type { Settings } from '../runtime/settings.js';
+import type { CarrierAccess } from './carrier.js';
+import { isCollection } from './default-carrier.js';
+import { isTraceHeader } from './header-names.js';
+
+/** What a carrier holds. */
+export interface Scan<H> {
+  readonly headers: H;
+  readonly access: CarrierAccess<H>;
+  /** The raw values of the three W3C headers. */
+  readonly traceparent: unknown;
+  readonly tracestate: unknown;
+  readonly baggage: unknown;
+  /** Whether there may be more: an alias, another format, or a W3C name in another spelling. */
+  readonly mayHoldOthers: boolean;
+  /** Whether the core can assign the W3C headers as properties, without the setter. */
+  readonly isPlain: boolean;
+}
+
+type Table = Record<string, unknown>;
+
+/** It never throws. */
+export function scanHeaders<H>(headers: H, access: CarrierAccess<H>, settings: Settings): Scan<H> {
+  try {
+    if (isPlainObject(headers, access)) return scanPlainObject(headers, access, settings);
+    const names = access.headerNames?.(headers);
+    if (names) return scanNames(names, headers, access, settings);
+  } catch {
+    // Below, each header is asked for alone, so that one which throws spares the others.
+  }
+  return askGetter(headers, access, settings);
+}
+
+function isPlainObject<H>(headers: H, access: CarrierAccess<H>): headers is H & Table {
+  if (!access.plainHeaders || typeof headers !== 'object') return false;
+  return !Array.isArray(headers) && !isCollection(headers as object);
+}
+
+function scanPlainObject<H>(
+  headers: H & Table,
+  access: CarrierAccess<H>,
+  settings: Settings,
+): Scan<H> {
+  let traceparent: unknown;
+  let tracestate: unknown;
+  let baggage: unknown;
+  for (const name in headers) {
+    if (!Object.prototype.hasOwnProperty.call(headers, name)) continue;
+    const value = headers[name];
+    // A W3C header that is `undefined` counts among the others, so that a send removes its name.
+    if (name === 'traceparent' && value !== undefined) traceparent = value;
+    else if (name === 'tracestate' && value !== undefined) tracestate = value;
+    else if (name === 'baggage' && value !== undefined) baggage = value;
+    else if (isTraceHeader(name, settings.aliases)) return askGetter(headers, access, settings);
+  }
+  return { headers, access, traceparent, tracestate, baggage, mayHoldOthers: false, isPlain: true };
+}
+
+function scanNames<H>(
+  names: readonly string[],
+  headers: H,
+  access: CarrierAccess<H>,
+  settings: Settings,
+): Scan<H> {
+  let traceparent: unknown;
+  let tracestate: unknown;
+  let baggage: unknown;
+  for (const name of names) {
+    if (name === 'traceparent') traceparent = access.getter.get(headers, name);
+    else if (name === 'tracestate') tracestate = access.getter.get(headers, name);
+    else if (name === 'baggage') baggage = access.getter.get(headers, name);
+    else if (isTraceHeader(name, settings.aliases)) return askGetter(headers, access, settings);
+  }
+  const isPlain = false;
+  return { headers, access, traceparent, tracestate, baggage, mayHoldOthers: false, isPlain };
+}
+
+/** The getter finds a header in any spelling. Nothing is known of the other names. */
+function askGetter<H>(headers: H, access: CarrierAccess<H>, settings: Settings): Scan<H> {
+  const carrier = { headers, access };
+  return {
+    headers,
+    access,
+    traceparent: rawValue(carrier, 'traceparent', settings),
+    tracestate: rawValue(carrier, 'tracestate', settings),
+    baggage: settings.baggage ? rawValue(carrier, 'baggage', settings) : undefined,
+    mayHoldOthers: true,
+    isPlain: false,
+  };
+}
+
+/** A header's value as the getter gives it. A getter that throws gives an event. */
+export function rawValue<H>(
+  { headers, access: { getter } }: Pick<Scan<H>, 'headers' | 'access'>,
+  name: string,
+  sink: EventSink,
+): unknown {
+  try {
+    const lowercase = name.toLowerCase();
+    const value = getter.get(headers, lowercase);
+    // Asking again for the name as it is spelled serves a getter that matches one spelling only.
+    return value !== undefined || lowercase === name ? value : getter.get(headers, name);
+  } catch (error) {
+    reportThrown(sink, name, error);
+    return undefined;
+  }
+}

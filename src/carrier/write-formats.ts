@@ -1,0 +1,117 @@
+// Decides which headers of other formats a send writes. These are the ones that `writeFormats` asks
+// for, and any on the message that would else lead its readers to a context that has been replaced.
+import type { EventSink } from '../runtime/events.js';
+import type { Settings } from '../runtime/settings.js';
+import type { ForeignContext } from '../runtime/tracer.js';
+import { TraceContext } from '../values/trace-context.js';
+import { ELASTIC_BINARY, isCloudEventsName, tracestateNameFor } from './aliases.js';
+import { isSpellingOf } from './default-carrier.js';
+import { type Encoding, isSameTrace } from './formats/format.js';
+import { FORMATS } from './formats/index.js';
+import { readEncoding } from './read-formats.js';
+import type { Scan } from './scan.js';
+
+/** Which of the contexts on a message give way to the one that is written. */
+export interface Replacing {
+  /** The traces whose headers are stale, besides the trace that is written. */
+  readonly traceIds: readonly (string | undefined)[];
+  /** Whether `writeFormats` also writes over the header of any other trace. */
+  readonly overwritesAny: boolean;
+}
+
+/** The headers of one format, which are written together or not at all. */
+export type HeaderGroup = readonly (readonly [name: string, value: string])[];
+
+export const NO_GROUPS: readonly HeaderGroup[] = [];
+
+/** A fault in a header that is only looked at is for the consumer to report. */
+const QUIET: EventSink = { isQuiet: true };
+
+/** Removes from the carrier the headers that are to be rewritten, and gives those to write. */
+export function planOtherFormats<H>(
+  scan: Scan<H>,
+  context: TraceContext,
+  replacing: Replacing,
+  settings: Settings,
+): readonly HeaderGroup[] {
+  if (!scan.mayHoldOthers && settings.writeFormats.length === 0) return NO_GROUPS;
+  const wanted = new Set(settings.writeFormats.map((name) => encodingToWrite(name, scan)));
+  const known = scan.mayHoldOthers ? knownEncodings(settings) : [];
+  const staleTraceIds = [context.traceId, ...replacing.traceIds];
+  const groups: HeaderGroup[] = [];
+
+  for (const encoding of new Set([...wanted, ...known])) {
+    const found = scan.mayHoldOthers ? readEncoding(scan, encoding, QUIET) : undefined;
+    if (found && saysTheSame(found, context)) continue;
+
+    const isStale = staleTraceIds.some((id) => found && id && isSameTrace(id, found.traceId));
+    const isFree = found === undefined || replacing.overwritesAny;
+    if (!isStale && !(wanted.has(encoding) && isFree)) continue;
+
+    const names = spellingsOf(encoding, scan);
+    if (scan.mayHoldOthers) removeHeaders(names, scan);
+    const group = groupOf(names, encoding, context);
+    if (group.length > 0) groups.push(group);
+  }
+  return groups;
+}
+
+/** Such a header is left as it is, with whatever more it holds than a traceparent can. */
+export function saysTheSame(found: ForeignContext, context: TraceContext): boolean {
+  const { traceId, spanId, sampled } = context;
+  return (
+    isSameTrace(found.traceId, traceId) && found.spanId === spanId && found.sampled === sampled
+  );
+}
+
+function encodingToWrite<H>(name: Settings['writeFormats'][number], scan: Scan<H>): Encoding {
+  if (name === 'diagnostic-id') return DIAGNOSTIC_ID;
+  const format = FORMATS[name];
+  const packed = scan.access.setter.packsFormats && format.find(({ isPacked }) => isPacked);
+  return packed || (format[0] as Encoding);
+}
+
+/** Stale headers mislead other services, so they are looked for whatever `readFormats` says. */
+function knownEncodings({ aliases }: Settings): Encoding[] {
+  const writable = aliases.filter((alias) => !isCloudEventsName(alias));
+  const ofAliases = writable.map((alias) =>
+    isSpellingOf(alias, 'Diagnostic-Id') ? DIAGNOSTIC_ID : aliasEncoding(alias),
+  );
+  return [...Object.values(FORMATS).flat(), ...ofAliases];
+}
+
+/** An alias is rewritten without its tracestate. One in bytes is removed, as setters write text. */
+function aliasEncoding(alias: string): Encoding {
+  const stateName = tracestateNameFor(alias);
+  return {
+    headers: stateName === undefined ? [alias] : [alias, stateName],
+    read([traceparent = '']) {
+      const context = TraceContext.parse(traceparent);
+      if (context === undefined) return undefined;
+      const { traceId, spanId, sampled } = context;
+      return { format: 'alias', traceId, spanId, sampled };
+    },
+    write: (context) => (alias === ELASTIC_BINARY ? [] : [context.traceparent]),
+  };
+}
+
+const DIAGNOSTIC_ID = aliasEncoding('Diagnostic-Id');
+
+/** Some readers know one spelling only, so a header is rewritten in the one that it came in. */
+function spellingsOf<H>(encoding: Encoding, scan: Scan<H>): readonly string[] {
+  if (!scan.mayHoldOthers) return encoding.headers;
+  const present = scan.access.headerNames?.(scan.headers) ?? [];
+  return encoding.headers.map((name) => present.find((key) => isSpellingOf(key, name)) ?? name);
+}
+
+function removeHeaders<H>(names: readonly string[], { headers, access }: Scan<H>): void {
+  for (const name of names) access.setter.delete(headers, name.toLowerCase());
+}
+
+function groupOf(names: readonly string[], encoding: Encoding, context: TraceContext): HeaderGroup {
+  const values = encoding.write(context);
+  return names.flatMap((name, index) => {
+    const value = values[index];
+    return value === undefined ? [] : [[name, value] as const];
+  });
+}

@@ -1,0 +1,102 @@
+// Wraps a client, once, and gives the adapter the two sides of it to work with.
+import { namesToRead } from '../carrier/header-names.js';
+import type { Options } from '../runtime/options.js';
+import type { SettingsSource } from '../runtime/settings.js';
+import { shared } from '../runtime/shared.js';
+import { warnOnce } from '../runtime/warnings.js';
+import { expect, expectFunction, expectObject } from '../values/expect.js';
+import type { ResolvedDefinition, Route } from './definition.js';
+import {
+  type Handler,
+  type LocateBatch,
+  type LocateMessage,
+  wrapBatchHandler,
+  wrapMessageHandler,
+} from './handlers.js';
+import { noteOrigin } from './origins.js';
+import { createSender, type Sender } from './producer.js';
+
+/** The consumer's side of a wrapped client. Everything here follows the client's options. */
+export interface Receiver<M, R extends Route = Route> {
+  /** Like the adapter's own, for a handler that is given to the client. */
+  wrapHandler<This, Args extends unknown[], Result>(
+    handler: Handler<This, Args, Result>,
+    locate?: LocateMessage<Args, M, R>,
+  ): Handler<This, Args, Result>;
+  wrapBatchHandler<This, Args extends unknown[], Result>(
+    handler: Handler<This, Args, Result>,
+    locate?: LocateBatch<Args, M, R>,
+  ): Handler<This, Args, Result>;
+  /**
+   * Call this for a message that the client returns to its caller. The client's options, and the
+   * route, then hold for `wrapHandler`, `withMessage` and `extract` on that message.
+   */
+  received(message: M, route?: R): void;
+  /** The client's options as they stand now, with every default filled in. */
+  options(): Readonly<Options<never>>;
+  /** The headers that are read, for a client that has to ask for each by name. */
+  headerNames(): string[];
+}
+
+export type Instrument<M, R extends Route> = (
+  sender: Sender<M, R>,
+  receiver: Receiver<M, R>,
+) => void;
+
+export function wrapClient<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  source: SettingsSource<M>,
+  client: unknown,
+  instrument: Instrument<M, R>,
+): void {
+  expectObject(client, 'the client');
+  expect(!isThenable(client), 'the client', 'awaited before it is wrapped');
+  expectFunction(definition.copy, 'copy');
+
+  shared.clientOptions ??= new WeakMap();
+  if (shared.clients.has(client)) {
+    warnIfIgnored(source.options, shared.clientOptions.get(client));
+    return;
+  }
+  instrument(createSender(definition, source), createReceiver(definition, source));
+  shared.clients.add(client);
+  shared.clientOptions.set(client, source.options);
+}
+
+function isThenable(client: object): boolean {
+  return 'then' in client && typeof client.then === 'function';
+}
+
+function createReceiver<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  source: SettingsSource<M>,
+): Receiver<M, R> {
+  const options = source.hasOptions ? source.options : undefined;
+  return {
+    wrapHandler: (handler, locate) => wrapMessageHandler(definition, source, handler, locate, true),
+    wrapBatchHandler: (handler, locate) => wrapBatchHandler(definition, source, handler, locate),
+    received(message, route) {
+      if (options || route) noteOrigin(definition, message, { options, route });
+    },
+    options: () => source.current(),
+    headerNames: () => namesToRead(source.current()),
+  };
+}
+
+/** `inForce` is unknown for a client that the first release wrapped. */
+function warnIfIgnored(given: Options<never>, inForce: Options<never> | undefined): void {
+  if (inForce === undefined) return;
+  const names = Object.keys(given) as (keyof Options)[];
+  const ignored = names.filter((name) => !isSameValue(given[name], inForce[name]));
+  if (ignored.length === 0) return;
+  warnOnce(
+    'wrapped again with other options',
+    'A client that is wrapped already was wrapped again with other options, which are ignored: ' +
+      `${ignored.join(', ')}. Give them to the first call.`,
+  );
+}
+
+function isSameValue(one: unknown, other: unknown): boolean {
+  if (!Array.isArray(one) || !Array.isArray(other)) return one === other;
+  return one.length === other.length && one.every((item, index) => item === other[index]);
+}

@@ -1,0 +1,46 @@
+// A client's options must also hold where its messages are handled later, by `wrapHandler` or
+// `withMessage`. So a wrapped client notes on each message, from outside, where it came from.
+import { type Origin, shared } from '../runtime/shared.js';
+import type { ResolvedDefinition, Route } from './definition.js';
+
+/** The headers are noted too, because a framework's copy of the message usually keeps them. */
+export function noteOrigin<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  message: M,
+  origin: Origin,
+): void {
+  if (!isObject(message)) return;
+  shared.origins ??= new WeakMap();
+  shared.origins.set(message, origin);
+  const headers = headersOf(definition, message);
+  if (headers) shared.origins.set(headers, origin);
+}
+
+export function originOf<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  message: M,
+): Origin | undefined {
+  const { origins } = shared;
+  if (origins === undefined || !isObject(message)) return undefined;
+  const origin = origins.get(message);
+  if (origin) return origin;
+  const headers = headersOf(definition, message);
+  return headers && origins.get(headers);
+}
+
+function headersOf<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  message: M,
+): object | undefined {
+  try {
+    const headers = definition.headers(message);
+    return isObject(headers) ? headers : undefined;
+  } catch {
+    // The fault is reported when the message is read.
+    return undefined;
+  }
+}
+
+function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
+}
