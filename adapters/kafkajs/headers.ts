@@ -32,12 +32,12 @@ export function headerNames(headers: object): string[] {
 /** Reads Kafka record headers, for the core's `extract`. */
 export const getter: Getter<object> = {
   get: (headers, name) =>
-    defaultGetter.get(Array.isArray(headers) ? repeatsByName(headers) : headers, name),
+    defaultGetter.get(Array.isArray(headers) ? repeatsByName(headers as object[]) : headers, name),
 };
 
 function repeatsByName(list: object[]): Record<string, unknown[]> {
   const byName = Object.create(null) as Record<string, unknown[]>;
-  for (const [name, value] of list.flatMap(Object.entries) as [string, unknown][]) {
+  for (const [name, value] of list.flatMap((header) => Object.entries(header))) {
     byName[name] ??= [];
     byName[name].push(value);
   }
