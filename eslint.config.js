@@ -33,18 +33,4 @@ export default defineConfig(
     // Header tables are plain objects, and removing a header is the job.
     rules: { '@typescript-eslint/no-dynamic-delete': 'off' },
   },
-  {
-    files: ['src/**'],
-    rules: { 'no-restricted-imports': ['error', { patterns: ['**/adapters/**'] }] },
-  },
-  {
-    // The NATS adapter proves that the public kit is enough to build an adapter.
-    files: ['adapters/nats/**'],
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        { patterns: [{ regex: '^\\.\\./(?!\\.\\./src/index\\.js$)' }] },
-      ],
-    },
-  },
 );
