@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
-import { readFileSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { SPAN_ID, TRACEPARENT } from '../support/values.js';
 import { ENTRIES, WITHOUT_PEERS } from './entry-points.js';
@@ -133,6 +133,15 @@ describe('the types', () => {
     const files = ['imported.mts', 'required.cts'].map((file) => addFile(user, file));
     expect(typeErrors(files)).toEqual([]);
   });
+});
+
+test("a user's Vitest spies and mocks work on wrapped clients", async () => {
+  const user = sandbox.extend(project, ['@aws-sdk/client-sqs']);
+  symlinkSync(join(TOOLS, 'vitest'), join(user, 'node_modules/vitest'));
+  addFile(user, 'mocks.vitest.mjs', 'mocks.test.mjs');
+  const vitest = join(TOOLS, 'vitest/vitest.mjs');
+  const output = await exec(user, process.execPath, vitest, 'run', '--no-color');
+  expect(output).toMatch(/Tests +(\d+) passed \(\1\)/);
 });
 
 describe('the tarball', () => {
