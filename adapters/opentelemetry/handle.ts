@@ -32,6 +32,15 @@ function runIn<T>(span: otel.Span, context: otel.Context, fn: () => T): T {
   return watching(inSpan, (failure) => end(span, failure));
 }
 
+const spansByMessage = new WeakMap<object, otel.Span>();
+
+export function markFailed(message: unknown, errorType: string): void {
+  const span = spansByMessage.get(message as object);
+  if (!span?.isRecording()) return;
+  span.setAttribute('error.type', errorType);
+  span.setStatus({ code: otel.SpanStatusCode.ERROR });
+}
+
 export function handle<T>(
   tracer: otel.Tracer | undefined,
   relation: 'child' | 'link',
@@ -61,7 +70,11 @@ export function handle<T>(
     const attributes = attributesOf(system, 'process', description);
     const options = { kind: otel.SpanKind.CONSUMER, links, attributes };
     const span = start(tracer, spanName('process', description), options, parent);
-    if (span) return runIn(span, parent, fn);
+    if (span) {
+      const given = message.message;
+      if (typeof given === 'object' && given !== null) spansByMessage.set(given, span);
+      return runIn(span, parent, fn);
+    }
   }
   return within(chosen ? showing(fresh, chosen) : withBaggage(fresh, baggage), fn);
 }

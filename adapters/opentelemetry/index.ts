@@ -3,7 +3,7 @@ import { expect } from '../../src/tracer-seam.js';
 import { shared } from '../../src/tracer-seam.js';
 import type { Tracer } from '../../src/tracer-seam.js';
 import { activeContext, showing, viewOf, within } from './context.js';
-import { handle, handleBatch } from './handle.js';
+import { handle, handleBatch, markFailed } from './handle.js';
 import { startSend } from './send.js';
 import { SCHEMA_URL } from './spans.js';
 
@@ -43,6 +43,7 @@ export function useOpenTelemetry(options: OpenTelemetryOptions = {}): () => void
     startSend: (system) => startSend(recorder(), system),
     handle: (system, message, fn) => handle(recorder(), relation, system, message, fn),
     handleBatch: (system, messages, fn) => handleBatch(recorder(), system, messages, fn),
+    markFailed,
     record({ type, field, reason }, sendSpan) {
       if (type === 'invalid' || type === 'error' || !spans) return;
       const span = (sendSpan as otel.Span | undefined) ?? otel.trace.getSpan(activeContext());

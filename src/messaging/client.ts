@@ -1,5 +1,6 @@
 // Wraps a client, once, and gives the adapter the two sides of it to work with.
 import { namesToRead } from '../carrier/header-names.js';
+import { activeTracer } from '../runtime/built-in-tracer.js';
 import type { Options } from '../runtime/options.js';
 import type { SettingsSource } from '../runtime/settings.js';
 import { shared } from '../runtime/shared.js';
@@ -32,6 +33,11 @@ export interface Receiver<M, R extends Route = Route> {
    * route, then hold for `wrapHandler`, `withMessage` and `extract` on that message.
    */
   received(message: M, route?: R): void;
+  /**
+   * Call this when the application refuses a message without throwing, as with a nack. If the
+   * message's handler is still running, its span and its metrics get `errorType` as `error.type`.
+   */
+  failed(message: M, errorType: string): void;
   /** The client's options as they stand now, with every default filled in. */
   options(): Readonly<Options<never>>;
   /** The headers that are read, for a client that has to ask for each by name. */
@@ -78,6 +84,7 @@ function createReceiver<M, H, R extends Route>(
     received(message, route) {
       if (options || route) noteOrigin(definition, message, { options, route });
     },
+    failed: (message, errorType) => activeTracer().markFailed?.(message, errorType),
     options: () => source.current(),
     headerNames: () => namesToRead(source.current()),
   };

@@ -23,6 +23,8 @@ export interface Tracer {
   baggageWithoutContext?(): Baggage | undefined;
   /** Makes baggage active where no context is. */
   runWithBaggage?<T>(baggage: Baggage, fn: () => T): T;
+  /** Records a failure for a message whose handler is running. For any other it does nothing. */
+  markFailed?(message: unknown, errorType: string): void;
   /** Called when a wrapper starts a trace. */
   traceStarted?(): void;
   /** The tracer links to no sender, so a context that is not continued need not be read. */

@@ -9,7 +9,7 @@ import {
   SPAN_ID,
   TRACE_ID,
 } from '../../../support/values.js';
-import { adapter, batchHandler, handler, incoming } from './memory.js';
+import { adapter, batchHandler, handler, incoming, refuse } from './memory.js';
 import {
   exportedText,
   idOf,
@@ -106,6 +106,33 @@ describe('one message', () => {
     expect(() => parse({ ...full, body: 'secret' })).toThrow('secret');
     expect(spans[0].attributes['error.type']).toBe('SyntaxError');
     expect(exportedText()).not.toContain('secret');
+  });
+});
+
+describe('a message that the application refuses', () => {
+  const errorTypes = () => spans.map(({ attributes }) => attributes['error.type']);
+
+  test('has a failed span, and the message beside it has not', async () => {
+    setUp();
+    const [first, second] = [incoming(), incoming()];
+    const waiting = handler(() => tick())(first);
+    handler(() => refuse(first, 'nack'))(second);
+    await waiting;
+    expect(errorTypes()).toEqual(['nack', undefined]);
+    expect(spans[0]).toMatchObject({ status: { code: SpanStatusCode.ERROR }, events: [] });
+  });
+
+  test('has a failed span if its handler is synchronous', () => {
+    setUp();
+    handler((message) => refuse(message, 'reject'))(full);
+    expect(errorTypes()).toEqual(['reject']);
+  });
+
+  test('after its handler has ended changes nothing', async () => {
+    setUp();
+    await handler(() => tick())(full);
+    refuse(full, 'nack');
+    expect(errorTypes()).toEqual([undefined]);
   });
 });
 

@@ -29,6 +29,11 @@ export const sent = (options?, message = {}) => producer(options).send(message)[
 export const handler = (fn = () => {}, options?) =>
   adapter.wrapHandler(fn, options, (message) => [message, route]);
 
+/** What the adapter calls when the application refuses a message, as RabbitMQ's does for a nack. */
+export function refuse(message, errorType) {
+  adapter.wrapClient({}, {}, (_, receiver) => receiver.failed(message, errorType));
+}
+
 export const batchHandler = (fn = () => {}, options?) =>
   adapter.wrapBatchHandler(fn, options, (messages) => [messages, route]);
 
