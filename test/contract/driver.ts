@@ -11,6 +11,8 @@ export interface Driver {
   /** The adapter's module. */
   adapter;
   wrapProducer(client, options?);
+  /** The adapter wraps no consuming client, so `consume` gives its wrappings to `wrapHandler`. */
+  wrapsOnlyHandlers?: boolean;
   /** What the adapter's `inject` takes, with the body in it. */
   outgoing(body: string, headers?: Headers);
   /** A message that makes the bare client throw or reject. */

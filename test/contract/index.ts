@@ -1,9 +1,14 @@
 import { describe } from '@jest/globals';
 import { byHand } from './by-hand.js';
 import type { Driver } from './driver.js';
+import { formats } from './formats.js';
 import { handling } from './handling.js';
+import { options, tracerOptions } from './options.js';
+import { relays } from './relays.js';
 import { type Rig, withRig } from './rig.js';
 import { sending } from './sending.js';
+import { plain } from './settings.js';
+import { trust } from './trust.js';
 import { wrappers } from './wrappers.js';
 
 /** What every adapter promises, and then `ownCases`, on a real broker and in every setting. */
@@ -13,6 +18,14 @@ export function contract(driver: Driver, ownCases: (rig: Rig) => void) {
     describe('a message handled', () => handling(rig));
     describe('by hand', () => byHand(rig));
     describe('a wrapper', () => wrappers(rig));
+    describe('a relay', () => relays(rig));
+    describe('trust', () => trust(rig));
+    describe('with a tracer or without', () => tracerOptions(rig));
+    // No tracer has a part in these, so one setting is enough.
+    if (rig.setting === plain) {
+      describe('options', () => options(rig));
+      describe("other tracers' formats", () => formats(rig));
+    }
     describe(driver.system, () => ownCases(rig));
   });
 }

@@ -74,6 +74,14 @@ export class Rig {
     return message.headers;
   }
 
+  /** The context, by body, in which a wrapped consumer handles each of `messages`. */
+  async handled(messages: Record<string, Headers | undefined>, options = {}) {
+    const observer = this.observer();
+    await this.place.consume(observer.handler, [options]);
+    await this.sendBare(messages);
+    return observer.seen(Object.keys(messages).length);
+  }
+
   /** A handler that notes, by body, the context that it has after it has waited. */
   observer() {
     const seen = {};
