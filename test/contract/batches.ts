@@ -11,9 +11,9 @@ import {
   traceIdOf,
 } from './rig.js';
 
-/** For the clients that have batches. `argumentOf` makes messages a batch handler's argument. */
-export function batches(rig: Rig, argumentOf: (messages: unknown[]) => unknown) {
-  const { adapter, outgoing, read } = rig.driver;
+/** For the clients that send several messages in one call. */
+export function batchSends(rig: Rig) {
+  const { outgoing } = rig.driver;
 
   test('treats each message of a frozen, mixed batch on its own', async () => {
     const producer = await rig.producer({});
@@ -42,6 +42,13 @@ export function batches(rig: Rig, argumentOf: (messages: unknown[]) => unknown) 
     }
     expect(new Set(wire.map(idOf)).size).toBe(3);
   });
+}
+
+/** For the clients that also receive batches. `argumentOf` makes messages a handler's argument. */
+export function batches(rig: Rig, argumentOf: (messages: unknown[]) => unknown) {
+  const { adapter, read } = rig.driver;
+
+  batchSends(rig);
 
   test("runs a batch handler in no message's context, and withMessage enters each", async () => {
     await rig.sendBare({ a: FIELDS, b: undefined, c: OTHER_FIELDS });

@@ -1,0 +1,62 @@
+import type { AdapterDefinition } from '../../src/index.js';
+import { copyOf } from '../../src/kit.js';
+import { getter, parsedMetadata, setter } from './headers.js';
+import type { BullJob, BullRoute, Configured, JobOptions } from './types.js';
+
+export const definition: AdapterDefinition<BullJob, JobOptions, BullRoute> = {
+  system: 'bullmq',
+  getter,
+  setter,
+  headerNames: (opts) => Object.keys(parsedMetadata(opts) ?? {}),
+  // Every run of a scheduler has its template's metadata. Continuing that makes one endless trace.
+  headers: (job) => (job.repeatJobKey ? undefined : job.opts),
+
+  copy(job) {
+    const copy = copyOf(job);
+    copy.opts = copyOf(job.opts ?? {});
+    return copy;
+  },
+
+  /** A job has no other place for a context. This only tells why its metadata gave none. */
+  readElsewhere(job, _options, report) {
+    if (parsedMetadata(job.opts) === undefined) {
+      report({ type: 'invalid', field: 'telemetry.metadata', reason: 'not a JSON object' });
+    }
+    return [];
+  },
+
+  /** Users pass a job's options or its data for the job. */
+  unwrap(given) {
+    if (given.opts !== undefined || given.data !== undefined) return undefined;
+    if ('telemetry' in Object(given)) return { message: { opts: given as JobOptions } };
+    return {
+      mistake:
+        'Something other than a BullMQ job was given, so no trace is continued. ' +
+        'Pass the whole job, not job.data.',
+    };
+  },
+
+  describe(job, route) {
+    // A received job's `queue` is its worker. A sandboxed job has none.
+    const { host, port } = serverOf(route?.client ?? (job as { queue?: Configured }).queue);
+    return {
+      destination: route?.destination ?? job.queueName,
+      attributes: {
+        'messaging.message.id': route ? job.opts?.jobId : job.id,
+        'bullmq.job.name': job.name,
+        'server.address': host,
+        'server.port': host === undefined ? undefined : Number(port || 6379),
+      },
+    };
+  },
+};
+
+/** A cluster, a set of sentinels and a Unix socket have no one host. */
+function serverOf(client: Configured | undefined): { host?: string; port?: number | string } {
+  const connection = client?.opts?.connection;
+  const settings = connection?.options ?? connection ?? {};
+  if (settings.sentinels || settings.path) return {};
+  if (!settings.url || !URL.canParse(settings.url)) return settings;
+  const { hostname, port } = new URL(settings.url);
+  return hostname ? { host: hostname, port } : {};
+}

@@ -1,0 +1,98 @@
+// A job has no headers. Its options have one string, `telemetry.metadata`, and the members of the
+// JSON object in that string serve as headers. The string is edited as text, because parsing and
+// serializing it again would change a caller's own members, such as a 64-bit number.
+import type { Getter, Setter } from '../../src/index.js';
+import { defaultGetter } from '../../src/kit.js';
+import type { JobOptions } from './types.js';
+
+/** BullMQ 5 hands a sandboxed processor the options as they are stored, with the string as `tm`. */
+type StoredOptions = JobOptions & { tm?: string };
+
+export function metadataOf(opts: StoredOptions | undefined): string {
+  return opts?.telemetry?.metadata || opts?.tm || '';
+}
+
+/** The core asks for one header after another, so the latest text is kept in parsed form. */
+let latestText = '';
+let latestHeaders: object | undefined = {};
+
+/** Gives `undefined` if the metadata is not a JSON object. */
+export function parsedMetadata(opts: JobOptions | undefined): object | undefined {
+  const text = metadataOf(opts);
+  if (text !== latestText) {
+    latestHeaders = text === '' ? {} : parseObject(text);
+    latestText = text;
+  }
+  return latestHeaders;
+}
+
+function parseObject(text: string): object | undefined {
+  try {
+    return text.trimStart().startsWith('{') ? (JSON.parse(text) as object) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Reads a job's options, for the core's `extract`. */
+export const getter: Getter<JobOptions> = {
+  get: (opts, name) => defaultGetter.get(parsedMetadata(opts) ?? {}, name),
+};
+
+/** Writes a job's options, for the core's `inject`. Metadata that is not a JSON object stays. */
+export const setter: Setter<JobOptions> = {
+  set(opts, name, value) {
+    if (parsedMetadata(opts) === undefined) return;
+    setter.delete(opts, name);
+    // dd-trace reads `_datadog` only as a nested object. Its value is JSON text already.
+    const json = name.toLowerCase() === '_datadog' ? value : JSON.stringify(value);
+    const member = `${JSON.stringify(name)}:${json}`;
+    const others = metadataOf(opts).trim().slice(1, -1).trim();
+    writeMembers(opts, others === '' ? member : `${others},${member}`);
+  },
+
+  delete(opts, name) {
+    if (getter.get(opts, name) === undefined) return;
+    const isOther = (member: string): boolean =>
+      defaultGetter.get(JSON.parse(`{${member}}`) as object, name) === undefined;
+    writeMembers(opts, splitMembers(metadataOf(opts)).filter(isOther).join(','));
+  },
+
+  // BullMQ's `sizeLimit` counts only a job's data, so a JSON object has room for everything.
+  room: (opts) =>
+    parsedMetadata(opts)
+      ? {}
+      : { fields: 0, cap: 'telemetry.metadata, which is not a JSON object,' },
+
+  packsFormats: true,
+};
+
+/** `telemetry` is replaced and not changed, since a copy of the options shares it with the caller. */
+function writeMembers(opts: StoredOptions, members: string): void {
+  opts.telemetry = { ...opts.telemetry, metadata: `{${members}}` };
+  if (opts.tm !== undefined) delete opts.tm;
+}
+
+/** A whole string, a bracket or a comma. */
+const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\],]/g;
+
+/** The text of each member of a valid JSON object. */
+function splitMembers(json: string): string[] {
+  const members: string[] = [];
+  let start = json.indexOf('{') + 1;
+  let depth = 0;
+  for (const { 0: token, index } of json.matchAll(JSON_TOKEN)) {
+    if (token === '{' || token === '[') depth++;
+    if (token === '}' || token === ']') depth--;
+    if (depth === 0 || (depth === 1 && token === ',')) {
+      members.push(json.slice(start, index));
+      start = index + 1;
+    }
+  }
+  return members;
+}
+
+export function holdsContext(opts: JobOptions | undefined): boolean {
+  const headers = parsedMetadata(opts) ?? {};
+  return 'traceparent' in headers || '_datadog' in headers;
+}

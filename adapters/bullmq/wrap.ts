@@ -1,0 +1,168 @@
+// Replaces the methods of a queue and of a flow producer. A call of the wrong shape goes to the
+// client as it is, to get the client's own error.
+import { current, type Receiver, run, type Sender, type TraceContext } from '../../src/index.js';
+import { bindToCaller, copyOf, wrapMethods } from '../../src/kit.js';
+import { holdsContext, metadataOf } from './headers.js';
+import type { BullJob, BullRoute, Configured, JobOptions } from './types.js';
+
+type JobSender = Sender<BullJob, BullRoute>;
+type JobReceiver = Receiver<BullJob, BullRoute>;
+
+/** What is used of a queue, and in part of a flow producer. */
+interface Producer extends Configured {
+  name?: string;
+  /** The queue's `defaultJobOptions`. */
+  jobsOpts?: JobOptions;
+}
+
+function isTraced(job: BullJob | undefined, producer: Producer): boolean {
+  if (typeof job !== 'object' || job === null) return false;
+  const { opts } = job;
+  // These options are a template, which BullMQ copies to every run.
+  if (opts?.repeat ?? producer.jobsOpts?.repeat) return false;
+  // Beside a context, `omitContext` is not the caller's wish: it came with a received job's options.
+  if (opts?.telemetry?.omitContext) return holdsContext(opts);
+  // With nothing to pass on, a trace started here would hide the one of BullMQ's own telemetry.
+  return !producer.opts?.telemetry || metadataOf(opts) !== '' || current() !== undefined;
+}
+
+/** `deliver` gets all of the jobs, with a traced copy in place of each that has one. */
+function sendJobs<T>(
+  sender: JobSender,
+  producer: Producer,
+  jobs: readonly BullJob[],
+  deliver: (jobs: readonly BullJob[]) => T,
+): T {
+  const chosen = jobs.map((job) => isTraced(job, producer));
+  const batches = jobs
+    .filter((_, index) => chosen[index])
+    .map((job) => ({
+      messages: [job],
+      route: { destination: producer.name ?? job.queueName, client: producer },
+    }));
+  if (batches.length === 0) return deliver(jobs);
+
+  return sender.many(batches, (traced) => {
+    let next = 0;
+    return deliver(jobs.map((job, index) => (chosen[index] ? traced[next++]?.[0] : job) ?? job));
+  });
+}
+
+interface Queue extends Producer {
+  add: (...args: [name: string, data: unknown, opts?: JobOptions, ...rest: unknown[]]) => unknown;
+  addBulk: (...args: [jobs: readonly BullJob[], ...rest: unknown[]]) => unknown;
+}
+
+export function instrumentQueue(client: object, sender: JobSender, receiver: JobReceiver): void {
+  if ('getFlow' in client) throw new TypeError('trace-carrier: use wrapFlowProducer for flows');
+  const queue = client as Queue;
+
+  wrapMethods(queue, {
+    add: (original) =>
+      function (this: unknown, ...args) {
+        if (!receiver.options().enabled) return original.apply(this, args);
+        const [name, data, given, ...rest] = args;
+        const job = { name, data, opts: withDefaultTelemetry(given, queue) };
+        if (!isTraced(job, queue)) return original.apply(this, args);
+
+        return sender.one(job, { destination: queue.name, client: queue }, ({ opts }) => {
+          const final = queue.opts?.telemetry ? shieldedFromTelemetry(opts) : opts;
+          if (final === job.opts) return original.apply(this, args);
+          return original.call(this, name, data, final, ...rest);
+        });
+      },
+
+    addBulk: (original) =>
+      function (this: unknown, ...args) {
+        const [jobs, ...rest] = args;
+        if (!receiver.options().enabled || !Array.isArray(jobs)) return original.apply(this, args);
+        return sendJobs(sender, queue, jobs, (traced) => original.call(this, traced, ...rest));
+      },
+  });
+}
+
+/** In `add`, and only there, the queue's default `telemetry` holds unless the options have one. */
+function withDefaultTelemetry(opts: JobOptions | undefined, queue: Queue): JobOptions | undefined {
+  const telemetry = queue.jobsOpts?.telemetry;
+  return telemetry && !opts?.telemetry ? { ...opts, telemetry } : opts;
+}
+
+/** In `add`, and only there, BullMQ's own telemetry replaces the whole metadata unless told not to. */
+function shieldedFromTelemetry(opts: JobOptions | undefined): JobOptions | undefined {
+  if (!holdsContext(opts)) return opts;
+  return { ...opts, telemetry: { ...opts?.telemetry, omitContext: true } };
+}
+
+type Flows = readonly FlowNode[];
+type FlowNode = BullJob & { children?: Flows };
+
+interface FlowProducer extends Producer {
+  add: (...args: [flow: FlowNode, ...rest: unknown[]]) => unknown;
+  addBulk: (...args: [flows: Flows, ...rest: unknown[]]) => unknown;
+}
+
+export function instrumentFlowProducer(
+  client: object,
+  sender: JobSender,
+  receiver: JobReceiver,
+  contextOf: (job: BullJob) => TraceContext | undefined,
+): void {
+  if ('getJobs' in client) throw new TypeError('trace-carrier: use wrapQueue for a queue');
+  const producer = client as FlowProducer;
+
+  /** A child inherits nothing from its parent, so every node is written. */
+  function sendFlows<T>(flows: Flows, deliver: (flows: Flows) => T): T {
+    if (current() === undefined) {
+      // While the roots are delivered, the span of one of them may be active.
+      const complete = bindToCaller(withTracedChildren);
+      return sendJobs(sender, producer, flows, (roots) => deliver(roots.map(complete)));
+    }
+    return sendJobs(sender, producer, nodesOf(flows), (nodes) =>
+      deliver(rebuild(flows, nodes.values())),
+    );
+  }
+
+  /** Outside any trace each job starts its own, but a flow is one piece of work: its root's. */
+  function withTracedChildren(root: FlowNode): FlowNode {
+    const children = childrenOf(root);
+    if (children.length === 0) return root;
+    const context = holdsContext(root.opts) ? contextOf(root) : undefined;
+    const traceChildren = (): Flows => sendFlows(children, (traced) => traced);
+    return { ...copyOf(root), children: context ? run(context, traceChildren) : traceChildren() };
+  }
+
+  wrapMethods(producer, {
+    add: (original) =>
+      function (this: unknown, ...args) {
+        if (!receiver.options().enabled) return original.apply(this, args);
+        const [flow, ...rest] = args;
+        return sendFlows([flow], ([traced = flow]) => original.call(this, traced, ...rest));
+      },
+
+    addBulk: (original) =>
+      function (this: unknown, ...args) {
+        const [flows, ...rest] = args;
+        if (!receiver.options().enabled || !Array.isArray(flows)) return original.apply(this, args);
+        return sendFlows(flows, (traced) => original.call(this, traced, ...rest));
+      },
+  });
+}
+
+function childrenOf(node: FlowNode | undefined): Flows {
+  const children = node?.children;
+  return Array.isArray(children) ? (children as Flows) : [];
+}
+
+/** Every node, each before its children. */
+function nodesOf(flows: Flows): FlowNode[] {
+  return flows.flatMap((node) => [node, ...nodesOf(childrenOf(node))]);
+}
+
+/** The same trees, made of `nodes`, which come in the order of `nodesOf`. */
+function rebuild(flows: Flows, nodes: Iterator<FlowNode>): Flows {
+  return flows.map(() => {
+    const node = nodes.next().value as FlowNode;
+    const children = childrenOf(node);
+    return children.length === 0 ? node : { ...copyOf(node), children: rebuild(children, nodes) };
+  });
+}
