@@ -3,8 +3,8 @@ import { expect } from '../../src/tracer-seam.js';
 import { shared } from '../../src/tracer-seam.js';
 import type { Tracer } from '../../src/tracer-seam.js';
 import { activeContext, showing, viewOf, within } from './context.js';
-import { handle, handleBatch, markFailed } from './handle.js';
-import { startSend } from './send.js';
+import { handle, handleBatch, markFailed } from './consumer.js';
+import { startSend } from './producer.js';
 import { SCHEMA_URL } from './spans.js';
 
 export interface OpenTelemetryOptions {
