@@ -1,8 +1,15 @@
 // OpenTelemetry's baggage, seen as a Baggage and the other way round.
 import * as otel from '@opentelemetry/api';
-import { encodeValue, isKey, membersByKey, valueOf } from '../../src/tracer-seam.js';
-import { report } from '../../src/tracer-seam.js';
 import { Baggage } from '../../src/index.js';
+import {
+  baggageText,
+  encodeValue,
+  isKey,
+  membersByKey,
+  NO_BAGGAGE,
+  report,
+  valueOf,
+} from '../../src/tracer-seam.js';
 
 /** Most baggage only passes through a service, so it is decoded when somebody first looks. */
 class BaggageView implements otel.Baggage {
@@ -11,7 +18,8 @@ class BaggageView implements otel.Baggage {
   constructor(readonly ours: Baggage) {}
 
   get #theirs(): otel.Baggage {
-    return (this.#decoded ??= fromBaggage(this.ours));
+    this.#decoded ??= decodeBaggage(this.ours);
+    return this.#decoded;
   }
 
   getEntry(key: string): otel.BaggageEntry | undefined {
@@ -34,44 +42,61 @@ class BaggageView implements otel.Baggage {
   }
 }
 
-export function withBaggage(base: otel.Context, baggage: Baggage | undefined): otel.Context {
-  if (baggage?.size) return otel.propagation.setBaggage(base, new BaggageView(baggage));
+export function isEmpty(baggage: Baggage): boolean {
+  return baggage === NO_BAGGAGE || baggageText(baggage) === '';
+}
+
+/** `base` with this baggage in place of its own. */
+export function setBaggage(base: otel.Context, baggage: Baggage | undefined): otel.Context {
+  if (baggage && !isEmpty(baggage)) {
+    return otel.propagation.setBaggage(base, new BaggageView(baggage));
+  }
   return otel.propagation.getBaggage(base) ? otel.propagation.deleteBaggage(base) : base;
 }
 
 /** OpenTelemetry's baggage is immutable, so each is encoded once. */
 const encoded = new WeakMap<otel.Baggage, Baggage>();
 
-export function baggageIn(context: otel.Context): Baggage | undefined {
+export function getBaggage(context: otel.Context): Baggage | undefined {
   const theirs = otel.propagation.getBaggage(context);
-  if (!theirs) return undefined;
+  if (theirs === undefined) return undefined;
   if (theirs instanceof BaggageView) return theirs.ours;
+
   let ours = encoded.get(theirs);
-  if (!ours) encoded.set(theirs, (ours = toBaggage(theirs)));
+  if (ours === undefined) {
+    ours = encodeBaggage(theirs);
+    encoded.set(theirs, ours);
+  }
   return ours;
 }
 
-function fromBaggage(ours: Baggage): otel.Baggage {
-  const members = membersByKey(ours.serialize(Infinity));
-  const entries = [...members].map(([key, member]): [string, otel.BaggageEntry] => {
-    const value = valueOf(member);
-    const properties = /;(.*)/.exec(member)?.[1];
-    if (!properties) return [key, { value }];
-    return [key, { value, metadata: otel.baggageEntryMetadataFromString(properties) }];
-  });
+function decodeBaggage(ours: Baggage): otel.Baggage {
+  const members = [...membersByKey(baggageText(ours))];
+  const entries = members.map(([key, member]) => [key, entryOf(member)] as const);
   return otel.propagation.createBaggage(Object.fromEntries(entries));
 }
 
-function toBaggage(theirs: otel.Baggage): Baggage {
+/** A member's properties are what OpenTelemetry calls its metadata. */
+function entryOf(member: string): otel.BaggageEntry {
+  const value = valueOf(member);
+  const semicolon = member.indexOf(';');
+  if (semicolon < 0) return { value };
+  return { value, metadata: otel.baggageEntryMetadataFromString(member.slice(semicolon + 1)) };
+}
+
+function encodeBaggage(theirs: otel.Baggage): Baggage {
   const entries = theirs.getAllEntries();
-  const members = entries.flatMap(([key, { value, metadata }]) => {
-    const member = [`${key}=${encodeValue(String(value))}`, metadata?.toString()]
-      .filter(Boolean)
-      .join(';');
-    return isKey(key) && !member.includes(',') ? [member] : [];
-  });
+  const members: string[] = [];
+  for (const [key, { value, metadata }] of entries) {
+    const pair = `${key}=${encodeValue(String(value))}`;
+    const properties = metadata?.toString();
+    const member = properties ? `${pair};${properties}` : pair;
+    // A comma in the metadata would be read as the start of another member.
+    if (isKey(key) && !member.includes(',')) members.push(member);
+  }
+
   const baggage = Baggage.parse(members.join());
   const invalid = entries.length - baggage.size;
-  if (invalid) report({}, 'invalid', 'baggage', `invalid members: ${invalid}`);
+  if (invalid > 0) report({}, 'invalid', 'baggage', `invalid members: ${invalid}`);
   return baggage;
 }

@@ -1,125 +1,84 @@
+// The span and the metrics of a handler of one message.
 import * as otel from '@opentelemetry/api';
-import type { Description } from '../../src/index.js';
 import type { Arrival } from '../../src/tracer-seam.js';
-import { withBaggage } from './baggage.js';
-import {
-  activeContext,
-  LINKED,
-  remote,
-  showing,
-  SUPPRESSED,
-  within,
-  withPosition,
-} from './context.js';
-import { attributesOf, describing, end, spanName, start, watching } from './spans.js';
+import { activeContext, freshContext, isSuppressed, within } from './active.js';
+import { describeSafely, type Operation, operationOf, spanNameOf } from './attributes.js';
+import { setBaggage } from './baggage.js';
+import { type Batch, completeFromBatch, getBatch } from './batch.js';
+import { rememberSender, setLinkedTraceId, setTraceContext } from './context.js';
+import { claimDelivery, Handling, type Measurement } from './handling.js';
+import { relationFor, type Settings } from './options.js';
+import { startChildSpan } from './parent.js';
+import { toRemoteSpanContext } from './span-context.js';
+import { startSpan } from './spans.js';
+import type { Telemetry } from './telemetry.js';
 
-/** The batch that is being handled. Its messages may not know their own destination. */
-const BATCH = otel.createContextKey('trace-carrier batch');
-interface BatchInHand {
-  system: string;
-  span: otel.Span;
-  description: Description;
-}
-
-/** Of the context in which a consumer happens to be called, only suppression carries over. */
-function freshContext(ambient: otel.Context): otel.Context {
-  const isSuppressed = ambient.getValue(SUPPRESSED);
-  return isSuppressed ? otel.ROOT_CONTEXT.setValue(SUPPRESSED, true) : otel.ROOT_CONTEXT;
-}
-
-function runIn<T>(span: otel.Span, context: otel.Context, fn: () => T): T {
-  const inSpan = (): T => within(otel.trace.setSpan(context, span), fn);
-  return watching(inSpan, (failure) => end(span, failure));
-}
-
-const spansByMessage = new WeakMap<object, otel.Span>();
-
-export function markFailed(message: unknown, errorType: string): void {
-  const span = spansByMessage.get(message as object);
-  if (!span?.isRecording()) return;
-  span.setAttribute('error.type', errorType);
-  span.setStatus({ code: otel.SpanStatusCode.ERROR });
-}
-
-export function handle<T>(
-  tracer: otel.Tracer | undefined,
-  relation: 'child' | 'link',
+export function handleMessage<T>(
+  telemetry: Telemetry,
   system: string,
-  message: Arrival,
+  arrival: Arrival,
   fn: () => T,
 ): T {
   const ambient = activeContext();
   const fresh = freshContext(ambient);
-  const { sender, chosen, baggage } = message;
+  const isTraced = arrival.chosen !== undefined && !isSuppressed(fresh);
+  const tracer = isTraced ? telemetry.tracer() : undefined;
+  const metrics = telemetry.metrics();
+  if (!tracer && !metrics) return within(contextWithoutSpan(fresh, arrival), fn);
 
-  if (tracer && chosen && !fresh.getValue(SUPPRESSED)) {
-    const isTrusted = sender?.traceId === chosen.traceId;
-    const isChild = isTrusted && relation === 'child';
-    const links = sender && !isChild ? [{ context: remote(sender) }] : [];
-    let description = describing(message);
-    const batch = ambient.getValue(BATCH) as BatchInHand | undefined;
-    if (batch?.system === system) {
-      description = completed(description, batch.description);
-      // The batch is a trace of its own, which the sampler may have turned down.
-      if (batch.span.isRecording()) links.push({ context: batch.span.spanContext() });
-    }
+  const { settings } = telemetry;
+  const { message } = arrival;
+  const batch = getBatch(ambient, system);
+  const description = completeFromBatch(describeSafely(arrival.describe), batch);
+  const operation = operationOf(settings, system, 'process', description, message);
 
-    let parent = withBaggage(fresh, baggage);
-    if (isChild) parent = withPosition(parent, sender);
-    else if (isTrusted) parent = parent.setValue(LINKED, chosen.traceId);
-    const attributes = attributesOf(system, 'process', description);
-    const options = { kind: otel.SpanKind.CONSUMER, links, attributes };
-    const span = start(tracer, spanName('process', description), options, parent);
-    if (span) {
-      const given = message.message;
-      if (typeof given === 'object' && given !== null) spansByMessage.set(given, span);
-      return runIn(span, parent, fn);
-    }
-  }
-  return within(chosen ? showing(fresh, chosen) : withBaggage(fresh, baggage), fn);
-}
-
-/** The batch's span starts a trace of its own, and links to every message. */
-export function handleBatch<T>(
-  tracer: otel.Tracer | undefined,
-  system: string,
-  messages: Arrival[],
-  fn: () => T,
-): T {
-  const fresh = freshContext(activeContext());
-  if (!tracer || fresh.getValue(SUPPRESSED) || !messages.some(({ chosen }) => chosen)) {
-    return within(fresh, fn);
+  let measurement: Measurement | undefined;
+  if (metrics) {
+    const { attributes } = operation;
+    // The first release of the core does not say which message this is.
+    const isFirst = message === undefined ? batch === undefined : claimDelivery(message);
+    measurement = { metrics, attributes, delivered: isFirst ? [attributes] : [] };
   }
 
-  const descriptions = messages.map(describing);
-  const description = commonTo(descriptions);
-  const links = messages.flatMap(({ sender }, index) => {
-    const own = Object.entries(descriptions[index]?.attributes ?? {}).filter(
-      ([key, value]) => value !== undefined && description.attributes?.[key] === undefined,
-    );
-    return sender ? [{ context: remote(sender), attributes: Object.fromEntries(own) }] : [];
-  });
-  const attributes = attributesOf(system, 'process', description);
-  attributes['messaging.batch.message_count'] = messages.length;
-
-  const options = { kind: otel.SpanKind.CONSUMER, links, attributes };
-  const span = start(tracer, spanName('process', description), options, fresh);
-  if (!span) return within(fresh, fn);
-  return runIn(span, fresh.setValue(BATCH, { system, span, description }), fn);
+  const started = tracer && startProcessSpan(tracer, settings, arrival, operation, batch, fresh);
+  const context = started?.context ?? contextWithoutSpan(fresh, arrival);
+  return new Handling(started?.span, measurement).run(context, message, fn);
 }
 
-/** What every description says alike. What varies goes on the links. */
-function commonTo([first, ...others]: Description[]): Description {
-  const attributes = Object.entries(first?.attributes ?? {}).filter(([key, value]) =>
-    others.every((other) => other.attributes?.[key] === value),
-  );
-  const isOnePlace = others.every(({ destination }) => destination === first?.destination);
-  return { ...(isOnePlace && first), attributes: Object.fromEntries(attributes) };
+function contextWithoutSpan(fresh: otel.Context, { chosen, baggage }: Arrival): otel.Context {
+  return chosen ? setTraceContext(fresh, chosen) : setBaggage(fresh, baggage);
 }
 
-function completed(own: Description, batch: Description): Description {
-  if (own.destination) return own;
-  const attributes = { ...own.attributes };
-  for (const key in batch.attributes) attributes[key] ??= batch.attributes[key];
-  return { ...batch, attributes };
+/** The span, if an SDK makes one, and the context in which it is active. */
+function startProcessSpan(
+  tracer: otel.Tracer,
+  settings: Settings,
+  { sender, chosen, baggage, foreign }: Arrival,
+  operation: Operation,
+  batch: Batch | undefined,
+  fresh: otel.Context,
+): { span: otel.Span; context: otel.Context } | undefined {
+  // After a restart, the core has chosen another trace than the sender's.
+  const isTrusted = sender !== undefined && sender.traceId === chosen?.traceId;
+  const isChild = isTrusted && relationFor(settings, operation) === 'child';
+
+  const links: otel.Link[] = [];
+  if (sender && !isChild) links.push({ context: toRemoteSpanContext(sender) });
+  // The batch is a trace of its own, which the sampler may have turned down.
+  if (batch?.span?.isRecording()) links.push({ context: batch.span.spanContext() });
+
+  const { attributes } = operation;
+  const name = spanNameOf('process', attributes);
+  const options = { kind: otel.SpanKind.CONSUMER, attributes, links, root: !isChild };
+
+  let base = setBaggage(fresh, baggage);
+  let span: otel.Span | undefined;
+  if (isChild) {
+    base = rememberSender(base, sender);
+    span = startChildSpan(tracer, name, options, base, sender, foreign);
+  } else {
+    if (isTrusted) base = setLinkedTraceId(base, sender.traceId);
+    span = startSpan(tracer, name, options, base, undefined);
+  }
+  return span && { span, context: otel.trace.setSpan(base, span) };
 }

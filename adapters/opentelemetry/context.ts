@@ -1,88 +1,76 @@
 // OpenTelemetry's context, seen as a TraceContext and the other way round.
 import * as otel from '@opentelemetry/api';
-import { AsyncLocalStorage } from 'node:async_hooks';
-import { report } from '../../src/tracer-seam.js';
-import { type Baggage, FLAG_RANDOM, TraceContext, type TraceState } from '../../src/index.js';
-import { baggageIn, withBaggage } from './baggage.js';
+import type { TraceContext } from '../../src/index.js';
+import { getBaggage, isEmpty, setBaggage } from './baggage.js';
+import { toRemoteSpanContext, toTraceContext } from './span-context.js';
 
-/** The key under which the SDK's `suppressTracing` leaves its mark. */
-export const SUPPRESSED = otel.createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
-
-/** The key of the id of the trace that a handler links to, where it would else have continued it. */
-export const LINKED = otel.createContextKey('trace-carrier linked trace');
-
-/**
- * The key of a trace id that is known to be random. Who continues a trace must keep that flag, and
- * the SDK's spans do not.
- */
-const RANDOM = otel.createContextKey('trace-carrier random trace');
-
-/** Without an SDK the API has no context manager and forgets every context. This one stands in. */
-const standIn = new AsyncLocalStorage<otel.Context>();
-
-export function activeContext(): otel.Context {
-  const active = otel.context.active();
-  return active === otel.ROOT_CONTEXT ? (standIn.getStore() ?? active) : active;
+/** The TraceContext that an OpenTelemetry context descends from. */
+interface Ancestor {
+  readonly context: TraceContext;
+  /** The span that stands for it, if it was made active itself. */
+  readonly span: otel.Span | undefined;
 }
 
-export function within<T>(context: otel.Context, fn: () => T): T {
-  // Once used, a storage taxes every promise in the process, so the stand-in is a last resort.
-  return otel.context.with(context, () =>
-    activeContext() === context ? fn() : standIn.run(context, fn),
-  );
-}
+const ANCESTOR = otel.createContextKey('trace-carrier ancestor');
+const LINKED_TRACE_ID = otel.createContextKey('trace-carrier linked trace');
 
-/** Each conversion is made once, so that a value which makes the round trip is the same value. */
-const views = new WeakMap<otel.Context, TraceContext | undefined>();
+/** Each conversion is made once, so that `current()` gives the same value each time. */
+const converted = new WeakMap<otel.Context, TraceContext | undefined>();
 
-export function viewOf(context: otel.Context): TraceContext | undefined {
-  const span = otel.trace.getSpanContext(context);
-  if (!span) return undefined;
-  const known = views.get(context);
+export function getTraceContext(context: otel.Context): TraceContext | undefined {
+  const span = otel.trace.getSpan(context);
+  if (span === undefined) return undefined;
+  const known = converted.get(context);
   if (known) return known;
-  const view = toTraceContext(span, baggageIn(context), context.getValue(RANDOM) === span.traceId);
-  views.set(context, view);
-  return view;
-}
 
-export function toTraceContext(
-  span: otel.SpanContext,
-  baggage: Baggage | undefined,
-  isRandom: boolean,
-): TraceContext | undefined {
-  const { traceId, spanId, traceFlags } = span;
-  const flags = ((traceFlags & 0xff) | (isRandom ? FLAG_RANDOM : 0)).toString(16).padStart(2, '0');
-  // Ours would cut itself to 512 bytes. That is left to the writer, which reports it.
-  const state = (span.traceState as TraceState | undefined)?.serialize(Infinity);
-  const parsed = TraceContext.parse(`00-${traceId}-${spanId}-${flags}`.toLowerCase(), state);
-  if (state && parsed?.traceState.serialize(Infinity) === '') {
-    report({}, 'invalid', 'tracestate', "the active span's tracestate is not valid");
+  const ancestor = context.getValue(ANCESTOR) as Ancestor | undefined;
+  const baggage = getBaggage(context);
+  if (ancestor?.span === span) {
+    const original = ancestor.context;
+    const hasSameBaggage = baggage ? baggage === original.baggage : isEmpty(original.baggage);
+    if (hasSameBaggage) return original;
   }
-  return baggage ? parsed?.withBaggage(baggage) : parsed;
+
+  const traceContext = toTraceContext(span.spanContext(), baggage, ancestor?.context);
+  converted.set(context, traceContext);
+  return traceContext;
 }
 
 /** `base` with exactly this context's position and baggage. */
-export function showing(base: otel.Context, view: TraceContext | undefined): otel.Context {
-  const context = withBaggage(withPosition(base, view), view?.baggage);
-  views.set(context, view);
-  return context;
+export function setTraceContext(
+  base: otel.Context,
+  context: TraceContext | undefined,
+): otel.Context {
+  const withBaggage = setBaggage(base, context?.baggage);
+  if (context === undefined) return otel.trace.deleteSpan(withBaggage);
+
+  const span = spanFor(context, otel.trace.getSpan(base));
+  const ancestor: Ancestor = { context, span };
+  return otel.trace.setSpan(withBaggage.setValue(ANCESTOR, ancestor), span);
 }
 
-export function withPosition(base: otel.Context, position: TraceContext | undefined): otel.Context {
-  if (!position) return otel.trace.deleteSpan(base);
-  const span = otel.trace.getSpan(base);
-  const { traceId, spanId } = span?.spanContext() ?? {};
-  // The span that is active already stays, so that it can still be given attributes.
-  const isActive = span && traceId === position.traceId && spanId === position.spanId;
-  const marked = position.random ? base.setValue(RANDOM, position.traceId) : base;
-  return otel.trace.setSpan(marked, isActive ? span : otel.trace.wrapSpanContext(remote(position)));
+/** A span that is active already stays, so that it can still be given attributes. */
+function spanFor(context: TraceContext, active: otel.Span | undefined): otel.Span {
+  if (active) {
+    const { traceId, spanId } = active.spanContext();
+    if (traceId === context.traceId && spanId === context.spanId) return active;
+  }
+  return otel.trace.wrapSpanContext(toRemoteSpanContext(context));
 }
 
-export function remote({
-  traceId,
-  spanId,
-  traceFlags,
-  traceState,
-}: TraceContext): otel.SpanContext {
-  return { traceId, spanId, traceFlags, traceState, isRemote: true };
+/** Keeps the sender's random flag and tracestate for the next message, as spans may not. */
+export function rememberSender(base: otel.Context, sender: TraceContext): otel.Context {
+  const hasNeither = !sender.random && sender.traceState.serialize(Infinity) === '';
+  if (hasNeither) return base;
+  const ancestor: Ancestor = { context: sender, span: undefined };
+  return base.setValue(ANCESTOR, ancestor);
+}
+
+/** Notes the trace that a handler links to, where it would otherwise have continued it. */
+export function setLinkedTraceId(base: otel.Context, traceId: string): otel.Context {
+  return base.setValue(LINKED_TRACE_ID, traceId);
+}
+
+export function getLinkedTraceId(context: otel.Context): string | undefined {
+  return context.getValue(LINKED_TRACE_ID) as string | undefined;
 }

@@ -1,58 +1,34 @@
 import * as otel from '@opentelemetry/api';
-import { expect } from '../../src/tracer-seam.js';
-import { shared } from '../../src/tracer-seam.js';
-import type { Tracer } from '../../src/tracer-seam.js';
-import { activeContext, showing, viewOf, within } from './context.js';
-import { handle, handleBatch, markFailed } from './consumer.js';
-import { startSend } from './producer.js';
-import { SCHEMA_URL } from './spans.js';
+import type { TraceEvent } from '../../src/index.js';
+import { shared, type Tracer } from '../../src/tracer-seam.js';
+import { activeContext, isSuppressed, within } from './active.js';
+import { getBaggage, setBaggage } from './baggage.js';
+import { handleBatch } from './batch.js';
+import { handleMessage } from './consumer.js';
+import { getTraceContext, setTraceContext } from './context.js';
+import { markFailed } from './handling.js';
+import { settingsOf } from './options.js';
+import { Send } from './producer.js';
+import { Telemetry } from './telemetry.js';
+import type { OpenTelemetryOptions } from './types.js';
 
-export interface OpenTelemetryOptions {
-  /** `false` only propagates. Default `true`. */
-  spans?: boolean;
-  /**
-   * A message's span is the `'child'` of its producer's, by default, or starts a new trace with a
-   * `'link'` to it.
-   */
-  relation?: 'child' | 'link';
-}
+export type { MessageInfo, OpenTelemetryOptions, OperationInfo } from './types.js';
 
 /** The calls form a chain, across copies of the library too. The latest not undone is in force. */
 interface Installed extends Tracer {
-  previous?: Installed;
+  previous?: Installed | undefined;
   isUndone?: boolean;
 }
 
 /**
- * Makes OpenTelemetry's context the active one, and records a span for each wrapped send and
- * handled message, on clients wrapped before or after. Returns a function that undoes it.
+ * Makes OpenTelemetry's context the active one, and records spans and metrics for each wrapped send
+ * and handled message, on clients wrapped before or after. Returns a function that undoes it.
  */
-export function useOpenTelemetry(options: OpenTelemetryOptions = {}): () => void {
-  expect(options && typeof options === 'object', 'options', 'an object');
-  const { spans = true, relation = 'child', ...others } = options;
-  const [unknown] = Object.keys(others);
-  if (unknown) throw new TypeError(`trace-carrier: unknown option ${unknown}`);
-  expect(typeof spans === 'boolean', 'spans', 'true or false');
-  expect(relation === 'child' || relation === 'link', 'relation', 'child or link');
-
-  const recorder = spans ? followingProvider() : (): undefined => undefined;
-  const tracer: Installed = {
-    previous: shared.tracer,
-    current: () => viewOf(activeContext()),
-    run: (context, fn) => within(showing(activeContext(), context), fn),
-    startSend: (system) => startSend(recorder(), system),
-    handle: (system, message, fn) => handle(recorder(), relation, system, message, fn),
-    handleBatch: (system, messages, fn) => handleBatch(recorder(), system, messages, fn),
-    markFailed,
-    record({ type, field, reason }, sendSpan) {
-      if (type === 'invalid' || type === 'error' || !spans) return;
-      const span = (sendSpan as otel.Span | undefined) ?? otel.trace.getSpan(activeContext());
-      const attributes = { 'trace_carrier.field': field, 'trace_carrier.reason': reason };
-      span?.addEvent(`trace_carrier.${type}`, attributes);
-    },
-  };
-
+export function useOpenTelemetry(options?: OpenTelemetryOptions): () => void {
+  const telemetry = new Telemetry(settingsOf(options));
+  const tracer: Installed = { ...createTracer(telemetry), previous: shared.tracer };
   shared.tracer = tracer;
+
   return () => {
     tracer.isUndone = true;
     let latest: Installed | undefined = shared.tracer;
@@ -61,16 +37,33 @@ export function useOpenTelemetry(options: OpenTelemetryOptions = {}): () => void
   };
 }
 
-/** The global provider's tracer. The provider may be registered, or replaced, at any time. */
-function followingProvider(): () => otel.Tracer {
-  let provider: otel.TracerProvider | undefined;
-  let tracer: otel.Tracer;
-  return () => {
-    const latest = otel.trace.getTracerProvider();
-    if (latest !== provider) {
-      tracer = latest.getTracer('trace-carrier', undefined, { schemaUrl: SCHEMA_URL });
-      provider = latest;
-    }
-    return tracer;
+function createTracer(telemetry: Telemetry): Tracer {
+  return {
+    current: () => getTraceContext(activeContext()),
+    run: (context, fn) => within(setTraceContext(activeContext(), context), fn),
+
+    baggageWithoutContext() {
+      const active = activeContext();
+      // A send writes whatever this gives, and while tracing is suppressed it must write nothing.
+      return isSuppressed(active) ? undefined : getBaggage(active);
+    },
+    runWithBaggage: (baggage, fn) => within(setBaggage(activeContext(), baggage), fn),
+
+    startSend: (system) => new Send(telemetry, system),
+    handle: (system, arrival, fn) => handleMessage(telemetry, system, arrival, fn),
+    handleBatch: (system, arrivals, fn) => handleBatch(telemetry, system, arrivals, fn),
+    markFailed,
+
+    record(event, sendSpan) {
+      if (telemetry.settings.spans) addSpanEvent(event, sendSpan as otel.Span | undefined);
+    },
   };
+}
+
+/** What is cut, dropped or rerouted is an event of the send's span, or else of the active one. */
+function addSpanEvent({ type, field, reason }: TraceEvent, sendSpan: otel.Span | undefined): void {
+  if (type === 'invalid' || type === 'error') return;
+  const span = sendSpan ?? otel.trace.getSpan(activeContext());
+  const attributes = { 'trace_carrier.field': field, 'trace_carrier.reason': reason };
+  span?.addEvent(`trace_carrier.${type}`, attributes);
 }

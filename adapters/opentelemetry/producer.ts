@@ -1,75 +1,148 @@
+// The spans and the metrics of a send. Each message has a span, as a child of the active one.
 import * as otel from '@opentelemetry/api';
-import type { Receipt, TraceContext } from '../../src/index.js';
+import type { Baggage, Description, Receipt, TraceContext } from '../../src/index.js';
 import type { Sending } from '../../src/tracer-seam.js';
-import { baggageIn } from './baggage.js';
-import { activeContext, LINKED, remote, SUPPRESSED, toTraceContext } from './context.js';
-import { attributesOf, describing, end, type Failure, spanName, start, watching } from './spans.js';
+import { activeContext, isSuppressed } from './active.js';
+import { describeSafely, operationOf, spanNameOf } from './attributes.js';
+import { getBaggage } from './baggage.js';
+import { getLinkedTraceId } from './context.js';
+import type { Metrics } from './metrics.js';
+import type { Settings } from './options.js';
+import { errorTypeOf, observe, type Observer } from './outcome.js';
+import { toRemoteSpanContext, toTraceContext } from './span-context.js';
+import { endSpan, startSpan } from './spans.js';
+import type { Telemetry } from './telemetry.js';
 
-/** One span for each message of a send, as a child of the active span. */
-export function startSend(tracer: otel.Tracer | undefined, system: string): Sending {
-  const parent = activeContext();
-  const baggage = baggageIn(parent);
-  /** By message. A span is taken out when it ends. */
-  const open: (otel.Span | undefined)[] = [];
+/** One message of a send. */
+interface Outgoing {
+  readonly span: otel.Span | undefined;
+  readonly attributes: otel.Attributes;
+  /** What the `attributes` option gave. */
+  readonly custom: otel.Attributes | undefined;
+  isSettled: boolean;
+  errorType: string | undefined;
+}
 
-  function startFor(
-    describe: Parameters<Sending['add']>[0],
-    kept?: TraceContext,
-  ): otel.Span | undefined {
-    if (!tracer) return undefined;
-    const description = describing({ describe });
-    const options = {
+/** One call of a wrapped send. */
+export class Send implements Sending, Observer {
+  readonly linkedTraceId: string | undefined;
+
+  readonly #settings: Settings;
+  readonly #system: string;
+  readonly #parent: otel.Context = activeContext();
+  readonly #isSuppressed: boolean = isSuppressed(this.#parent);
+  readonly #baggage: Baggage | undefined = getBaggage(this.#parent);
+  readonly #tracer: otel.Tracer | undefined;
+  readonly #metrics: Metrics | undefined;
+  readonly #startTime: number;
+
+  readonly #messages: Outgoing[] = [];
+  #unsettled = 0;
+  #isDeferred = false;
+
+  constructor(telemetry: Telemetry, system: string) {
+    this.linkedTraceId = getLinkedTraceId(this.#parent);
+    this.#settings = telemetry.settings;
+    this.#system = system;
+    this.#tracer = this.#isSuppressed ? undefined : telemetry.tracer();
+    this.#metrics = telemetry.metrics();
+    this.#startTime = this.#metrics ? performance.now() : 0;
+  }
+
+  add(
+    describe: () => Description,
+    chosen: TraceContext | undefined,
+    kept: TraceContext | undefined,
+    message?: unknown,
+  ): ReturnType<Sending['add']> {
+    let span: otel.Span | undefined;
+    if (this.#tracer || this.#metrics) {
+      const description = describeSafely(describe);
+      const { attributes, custom } = operationOf(
+        this.#settings,
+        this.#system,
+        'send',
+        description,
+        message,
+      );
+      const hasTrace = chosen !== undefined || kept !== undefined;
+      span = hasTrace ? this.#startSpan(attributes, kept) : undefined;
+      this.#messages.push({ span, attributes, custom, isSettled: false, errorType: undefined });
+      this.#unsettled++;
+    }
+    return { span, context: this.#contextToWrite(span, chosen) };
+  }
+
+  #startSpan(attributes: otel.Attributes, kept: TraceContext | undefined): otel.Span | undefined {
+    if (this.#tracer === undefined) return undefined;
+    const parentSpanId = otel.trace.getSpanContext(this.#parent)?.spanId;
+    const options: otel.SpanOptions = {
       // By the conventions a producer is the span whose context is on the message.
       kind: kept ? otel.SpanKind.CLIENT : otel.SpanKind.PRODUCER,
-      links: kept && [{ context: remote(kept) }],
-      attributes: attributesOf(system, 'send', description),
+      attributes,
+      links: kept && [{ context: toRemoteSpanContext(kept) }],
+      root: parentSpanId === undefined,
     };
-    return start(tracer, spanName('send', description), options, parent);
+    const name = spanNameOf('send', attributes);
+    return startSpan(this.#tracer, name, options, this.#parent, parentSpanId);
   }
 
-  function finish(index: number, failure: Failure): void {
-    const span = open[index];
-    open[index] = undefined;
-    if (span) end(span, failure);
+  #contextToWrite(
+    span: otel.Span | undefined,
+    chosen: TraceContext | undefined,
+  ): TraceContext | undefined {
+    if (chosen === undefined || this.#isSuppressed) return undefined;
+    const baggage = this.#baggage;
+    if (span) return toTraceContext(span.spanContext(), baggage, chosen);
+    // The first release of the core does not ask for the baggage that is active without a span.
+    return baggage && baggage !== chosen.baggage ? chosen.withBaggage(baggage) : chosen;
   }
-  const finishAll = (failure: Failure): void => open.forEach((_, index) => finish(index, failure));
 
-  return {
-    linkedTraceId: parent.getValue(LINKED) as string | undefined,
+  deliver<T>(fn: (receipt?: Receipt) => T): T {
+    const isRecorded = this.#metrics !== undefined || this.#messages.some(({ span }) => span);
+    if (!isRecorded) return fn();
 
-    add(describe, chosen, kept) {
-      if (parent.getValue(SUPPRESSED)) return {};
-      const span = chosen || kept ? startFor(describe, kept) : undefined;
-      open.push(span);
-      if (!chosen) return { span };
-      if (span) {
-        const position = span.spanContext();
-        const isRandom = chosen.random && chosen.traceId === position.traceId;
-        return { span, context: toTraceContext(position, baggage, isRandom) };
-      }
-      // OpenTelemetry can hold baggage without a span, and a trace that starts here takes it along.
-      return { context: baggage ? chosen.withBaggage(baggage) : chosen };
-    },
+    const receipt: Receipt = {
+      settle: (index, { error, attributes }) => {
+        const message = this.#messages[index];
+        if (message === undefined || message.isSettled) return;
+        if (attributes) addLateAttributes(message, attributes);
+        this.#settle(message, error ? errorTypeOf(error) : undefined);
+      },
+      defer: () => {
+        this.#isDeferred = true;
+        return (error) => this.#settleAll(error ? errorTypeOf(error) : undefined);
+      },
+    };
+    return observe(() => fn(receipt), this);
+  }
 
-    deliver(fn) {
-      if (!open.some(Boolean)) return fn();
-      let isDeferred = false;
-      const receipt: Receipt = {
-        settle(index, { error, attributes }) {
-          if (attributes) open[index]?.setAttributes(attributes);
-          finish(index, error ? { error } : undefined);
-        },
-        defer() {
-          isDeferred = true;
-          return (error) => finishAll(error ? { error } : undefined);
-        },
-      };
-      return watching(
-        () => fn(receipt),
-        (failure) => {
-          if (failure || !isDeferred) finishAll(failure);
-        },
-      );
-    },
-  };
+  /** The client's call has ended. After `defer`, only its failure settles the messages. */
+  settled(errorType: string | undefined): void {
+    if (errorType !== undefined || !this.#isDeferred) this.#settleAll(errorType);
+  }
+
+  #settleAll(errorType: string | undefined): void {
+    for (const message of this.#messages) {
+      if (!message.isSettled) this.#settle(message, errorType);
+    }
+  }
+
+  #settle(message: Outgoing, errorType: string | undefined): void {
+    message.isSettled = true;
+    message.errorType = errorType;
+    if (message.span) endSpan(message.span, errorType, errorType);
+
+    this.#unsettled--;
+    if (this.#unsettled === 0) this.#metrics?.recordSend(this.#startTime, this.#messages);
+  }
+}
+
+/** These come from the broker's answer. What the `attributes` option set or removed stands. */
+function addLateAttributes({ span, custom }: Outgoing, attributes: otel.Attributes): void {
+  for (const key in attributes) {
+    const value = attributes[key];
+    const isCustom = custom !== undefined && key in custom;
+    if (value !== undefined && !isCustom) span?.setAttribute(key, value);
+  }
 }

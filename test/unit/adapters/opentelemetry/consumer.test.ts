@@ -128,6 +128,18 @@ describe('a message that the application refuses', () => {
     expect(errorTypes()).toEqual(['reject']);
   });
 
+  test('fails both its handler and a withMessage around the refusal, with the first cause', () => {
+    setUp();
+    const handle = handler((message) => {
+      adapter.withMessage(message, () => {});
+      adapter.withMessage(message, () => refuse(message, 'nack'));
+      throw new RangeError('bad');
+    });
+    expect(() => handle(full)).toThrow('bad');
+    expect(errorTypes()).toEqual(['nack', undefined, 'nack']);
+    expect(spans[0].events).toMatchObject([{ attributes: { 'exception.type': 'RangeError' } }]);
+  });
+
   test('after its handler has ended changes nothing', async () => {
     setUp();
     await handler(() => tick())(full);

@@ -1,7 +1,8 @@
 // The real SDK, registered for one test at a time.
-import { afterEach, expect } from '@jest/globals';
+import { afterEach, beforeEach, expect, jest } from '@jest/globals';
 import { context, propagation, SpanKind, trace } from '@opentelemetry/api';
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { useOpenTelemetry } from 'trace-carrier/opentelemetry';
 
 /** Every recorded span of this test, in the order in which they started. */
@@ -44,6 +45,32 @@ export const inSpan = (name, fn) =>
       span.end();
     }
   });
+
+/** What is published on the diagnostics channel while `fn` runs, each as "type field". */
+export async function eventsDuring(fn) {
+  const events = [];
+  const hear = ({ type, field }) => events.push(`${type} ${field}`);
+  subscribe('trace-carrier', hear);
+  try {
+    await fn();
+  } finally {
+    unsubscribe('trace-carrier', hear);
+  }
+  return events;
+}
+
+/** The texts of each test's warnings. Every test starts as if none had been given. */
+export function watchWarnings() {
+  const warnings = [];
+  let spy;
+  beforeEach(() => {
+    warnings.length = 0;
+    globalThis[Symbol.for('trace-carrier')].warned.clear();
+    spy = jest.spyOn(process, 'emitWarning').mockImplementation((text) => warnings.push(text));
+  });
+  afterEach(() => spy.mockRestore());
+  return warnings;
+}
 
 export const idOf = (span) => span.spanContext().spanId;
 export const traceOf = (span) => span.spanContext().traceId;

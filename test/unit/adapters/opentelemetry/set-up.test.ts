@@ -2,12 +2,20 @@ import { describe, expect, test } from '@jest/globals';
 import { context, ROOT_CONTEXT, SamplingDecision, trace } from '@opentelemetry/api';
 import { suppressTracing } from '@opentelemetry/core';
 import { AlwaysOffSampler, AlwaysOnSampler } from '@opentelemetry/sdk-trace-base';
-import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { setImmediate as tick } from 'node:timers/promises';
 import { current, run } from 'trace-carrier';
 import { contextOf, OTHER_TRACEPARENT, TRACE_ID, TRACEPARENT } from '../../../support/values.js';
 import { adapter, batchHandler, handler, incoming, producer, sent } from './memory.js';
-import { inSpan, registerSdk, setUp, spans, traceparentOf, unregisterSdk, use } from './sdk.js';
+import {
+  eventsDuring,
+  inSpan,
+  registerSdk,
+  setUp,
+  spans,
+  traceparentOf,
+  unregisterSdk,
+  use,
+} from './sdk.js';
 
 const message = incoming({ tracestate: 'a=1', baggage: 'user=7' });
 /** Handles a message and, a turn later, sends another, whose headers it gives. */
@@ -81,6 +89,8 @@ describe('useOpenTelemetry', () => {
     [null, 'options'],
     [{ spans: 'no' }, 'spans'],
     [{ relation: 'parent' }, 'relation'],
+    [{ metrics: 1 }, 'metrics'],
+    [{ attributes: {} }, 'attributes'],
     [{ mode: 'restart' }, 'unknown option mode'],
   ])('refuses %j', (options, mistake) => {
     expect(() => use(options)).toThrow(mistake);
@@ -173,11 +183,9 @@ test.each(['onStart', 'onEnd'])(
       throw new RangeError('broken');
     };
     setUp({}, { processor: { [hook]: broken } });
-    const events = [];
-    const hear = ({ type, field }) => events.push(`${type} ${field}`);
-    subscribe('trace-carrier', hear);
-    const headers = await relay(message).finally(() => unsubscribe('trace-carrier', hear));
-    expect(headers.traceparent).toContain(TRACE_ID);
+    const events = await eventsDuring(async () => {
+      expect((await relay(message)).traceparent).toContain(TRACE_ID);
+    });
     expect(events).toEqual(['error span', 'error span']);
   },
 );

@@ -1,0 +1,125 @@
+// The four metrics of the messaging semantic conventions.
+import * as otel from '@opentelemetry/api';
+import { reportThrown } from '../../src/tracer-seam.js';
+import {
+  commonAttributes,
+  DESTINATION_NAME,
+  DESTINATION_TEMPLATE,
+  ERROR_TYPE,
+  lastingDestinationName,
+} from './attributes.js';
+
+const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];
+
+/** Each value makes a time series, so ids, keys, URLs and custom attributes stay on the span. */
+const COPIED_FROM_SPAN = [
+  'messaging.system',
+  'messaging.operation.name',
+  DESTINATION_TEMPLATE,
+  'messaging.destination.partition.id',
+  'messaging.destination.subscription.name',
+  'messaging.consumer.group.name',
+  'server.address',
+  'server.port',
+];
+
+/** A message, as it is counted. */
+export interface Counted {
+  /** The attributes of its span, whether or not it has one. */
+  readonly attributes: otel.Attributes;
+  readonly errorType: string | undefined;
+}
+
+export class Metrics {
+  readonly #sendDuration: otel.Histogram;
+  readonly #processDuration: otel.Histogram;
+  readonly #sent: otel.Counter;
+  readonly #consumed: otel.Counter;
+
+  constructor(meter: otel.Meter) {
+    const histogram = (name: string, description: string): otel.Histogram => {
+      const advice = { explicitBucketBoundaries: [...BUCKETS] };
+      return meter.createHistogram(name, { description, unit: 's', advice });
+    };
+    const counter = (name: string, description: string): otel.Counter =>
+      meter.createCounter(name, { description, unit: '{message}', valueType: otel.ValueType.INT });
+
+    this.#sendDuration = histogram('messaging.client.operation.duration', 'How long a send took.');
+    this.#processDuration = histogram('messaging.process.duration', 'How long a handler took.');
+    this.#sent = counter(
+      'messaging.client.sent.messages',
+      'Messages that a producer tried to send.',
+    );
+    this.#consumed = counter(
+      'messaging.client.consumed.messages',
+      'Messages that reached a handler.',
+    );
+  }
+
+  /** One call of a send has one duration. It counts as failed if none of its messages was sent. */
+  recordSend(startTime: number, messages: readonly Counted[]): void {
+    try {
+      const seconds = secondsSince(startTime);
+      const groups = groupsOf(messages);
+      for (const { count, attributes } of groups) this.#sent.add(count, attributes);
+
+      const attributes = commonAttributes(groups.map((group) => group.attributes));
+      attributes['messaging.operation.type'] = 'send';
+      const hasFailed = messages.every(({ errorType }) => errorType !== undefined);
+      if (hasFailed) attributes[ERROR_TYPE] = messages[0]?.errorType;
+      this.#sendDuration.record(seconds, attributes);
+    } catch (error) {
+      reportThrown({}, 'metrics', error);
+    }
+  }
+
+  /** `delivered` are those of the handler's messages that no other handler has counted. */
+  recordProcess(startTime: number, handler: Counted, delivered: readonly Counted[]): void {
+    try {
+      this.#processDuration.record(secondsSince(startTime), metricAttributesOf(handler));
+      for (const { count, attributes } of groupsOf(delivered)) {
+        this.#consumed.add(count, attributes);
+      }
+    } catch (error) {
+      reportThrown({}, 'metrics', error);
+    }
+  }
+}
+
+function secondsSince(startTime: number): number {
+  return (performance.now() - startTime) / 1000;
+}
+
+interface Group {
+  readonly attributes: otel.Attributes;
+  count: number;
+}
+
+/** The SDK hashes the attributes of every measurement, so neighbours that are alike make one. */
+function groupsOf(messages: readonly Counted[]): Group[] {
+  const groups: Group[] = [];
+  for (const message of messages) {
+    const attributes = metricAttributesOf(message);
+    const last = groups.at(-1);
+    if (last && areAlike(last.attributes, attributes)) last.count++;
+    else groups.push({ attributes, count: 1 });
+  }
+  return groups;
+}
+
+function metricAttributesOf({ attributes, errorType }: Counted): otel.Attributes {
+  const copied: otel.Attributes = {};
+  for (const key of COPIED_FROM_SPAN) {
+    const value = attributes[key];
+    if (value !== undefined) copied[key] = value;
+  }
+  const destination = lastingDestinationName(attributes);
+  if (destination !== undefined) copied[DESTINATION_NAME] = destination;
+  if (errorType !== undefined) copied[ERROR_TYPE] = errorType;
+  return copied;
+}
+
+function areAlike(one: otel.Attributes, other: otel.Attributes): boolean {
+  const keys = Object.keys(one);
+  return keys.length === Object.keys(other).length && keys.every((key) => one[key] === other[key]);
+}

@@ -1,0 +1,33 @@
+import type { Attributes } from '@opentelemetry/api';
+
+/** What a `relation` function is told of a message that is about to be handled. */
+export interface MessageInfo {
+  /** The `messaging.system`, such as `'kafka'`. */
+  system: string;
+  /** The `messaging.destination.name`, if it is known. */
+  destination: string | undefined;
+  /** The message in the form that its adapter's `inject` or `extract` takes. Do not change it. */
+  message: unknown;
+}
+
+/** What an `attributes` function is told of a message that is about to be sent or handled. */
+export interface OperationInfo extends MessageInfo {
+  operation: 'send' | 'process';
+}
+
+export interface OpenTelemetryOptions {
+  /** `false` propagates the application's own spans, and adds none. Default `true`. */
+  spans?: boolean | undefined;
+  /** Whether the messaging metrics go to the global meter provider. Default `true`. */
+  metrics?: boolean | undefined;
+  /**
+   * A message's span is the `'child'` of its producer's, by default, or starts a new trace with a
+   * `'link'` to it. A function chooses for each message.
+   */
+  relation?: 'child' | 'link' | ((info: MessageInfo) => 'child' | 'link' | undefined) | undefined;
+  /**
+   * Gives further attributes for a message's span, before the sampler runs. A key that is set to
+   * `undefined` removes a built-in attribute.
+   */
+  attributes?: ((info: OperationInfo) => Attributes | undefined) | undefined;
+}
