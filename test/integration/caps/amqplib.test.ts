@@ -4,7 +4,7 @@ import amqplib010 from 'amqplib-0.10';
 import { inject, wrapChannel } from 'trace-carrier/amqplib';
 import { brokerAddress, uniqueName } from '../../support/clients.js';
 import { deepFreeze } from '../../support/values.js';
-import { CONTEXT, separate } from './ladder.js';
+import { CONTEXT, FIELDS, separate } from './ladder.js';
 import { walk } from './walk.js';
 
 const BODY = Buffer.from('Grüße, 世界');
@@ -86,9 +86,12 @@ function walkHeaders(client, shape, { frameMax, ...cap }) {
     cost: (name, value) => 6 + name.length + value.length,
     sent: (size) => [{ body: BODY, ...padded(shape.arriving, size) }],
     async deliver(size, way, options) {
-      const given = deepFreeze(padded(shape.given, size));
+      const publishOptions = padded(shape.given, size);
+      if (way === 'relayed') Object.assign(publishOptions.headers, FIELDS);
+      const given = deepFreeze(publishOptions);
+      const isWrapped = way === 'wrapped' || way === 'relayed';
       await publish(
-        (channel) => (way === 'wrapped' ? wrapChannel(channel, options) : channel),
+        (channel) => (isWrapped ? wrapChannel(channel, options) : channel),
         way === 'injected' ? inject(CONTEXT, given, { ...options, frameMax }) : given,
       );
       const { content, properties } = await inbox.get(queue, { noAck: true });

@@ -10,9 +10,10 @@ import {
 } from '@aws-sdk/client-sqs';
 import { inject, wrapClient } from 'trace-carrier/sqs';
 import { startFauxqs } from '../../brokers/fauxqs.js';
+import { mapValues } from '../../contract/driver.js';
 import { eventually, sqsClient, uniqueName } from '../../support/clients.js';
 import { deepFreeze } from '../../support/values.js';
-import { CONTEXT, separate } from './ladder.js';
+import { CONTEXT, FIELDS, separate } from './ladder.js';
 
 export const text = (StringValue) => ({ DataType: 'String', StringValue });
 
@@ -112,6 +113,11 @@ function arrivalOf(message) {
   };
 }
 
+const withFields = (message) => ({
+  ...message,
+  attributes: { ...message.attributes, ...mapValues(FIELDS, text) },
+});
+
 /** Sends one command on a client of its own. An entry that fails is thrown, as a request is. */
 async function sendOnce(client, command) {
   try {
@@ -129,13 +135,14 @@ async function sendOnce(client, command) {
 export function through(service, queue, messages, { isBatch, told } = {}) {
   return {
     sent: messages,
-    async deliver(size, way, given, context = CONTEXT) {
-      const options = { ...given, ...told };
-      let entries = deepFreeze(messages(size).map(service.entry));
+    async deliver(size, way, walkOptions, context = CONTEXT) {
+      const options = { ...walkOptions, ...told };
+      const given = way === 'relayed' ? messages(size).map(withFields) : messages(size);
+      let entries = deepFreeze(given.map(service.entry));
       if (way === 'injected')
         entries = entries.map((entry) => service.inject(context, entry, options));
       const client = service.client(queue.endpoint());
-      if (way === 'wrapped') service.wrapClient(client, options);
+      if (way === 'wrapped' || way === 'relayed') service.wrapClient(client, options);
       const command = isBatch
         ? service.batch(
             queue,

@@ -9,6 +9,7 @@ import { CONTEXT, FIELDS } from './ladder.js';
 import { walk } from './walk.js';
 
 const DEFAULT_CAP = 1_048_588;
+const OLDER_CAP = 1_000_012;
 /** The same on every run, and no codec can make it smaller. */
 const NOISE = createHash('shake256', { outputLength: DEFAULT_CAP }).update('caps').digest();
 const HEADERS = { größe: '世界 😀', bytes: Buffer.from([0, 255]), repeated: ['a', 'é'], empty: '' };
@@ -22,6 +23,8 @@ const batchOf = (count, size, more) =>
     ...more?.(at),
   }));
 
+const withFields = (message) => ({ ...message, headers: { ...message.headers, ...FIELDS } });
+
 const asBytes = (value) => (Array.isArray(value) ? value.map(asBytes) : Buffer.from(value));
 const arriving = ({ key, value, headers = {} }) => ({
   key: key && Buffer.from(key),
@@ -31,7 +34,7 @@ const arriving = ({ key, value, headers = {} }) => ({
 const prefixed = (text) => text.length + (text.length < 64 ? 1 : 2);
 
 function walkBatch(log, { cap, count = 1, more, call, beside = [], ...rest }) {
-  const isTold = cap !== DEFAULT_CAP;
+  const isTold = cap !== DEFAULT_CAP && cap !== OLDER_CAP;
   const maxMessageBytes = (topic) => (topic === log.topic ? cap : undefined);
   const send = call ?? ((producer, topic, messages) => producer.send({ topic, messages }));
   walk({
@@ -48,7 +51,9 @@ function walkBatch(log, { cap, count = 1, more, call, beside = [], ...rest }) {
       // `inject` is not given the topic, so it is told the cap as a number.
       const told = { ...given, maxMessageBytes: isTold ? cap : undefined };
       if (way === 'injected') messages = messages.map((message) => inject(CONTEXT, message, told));
-      const producer = way === 'wrapped' ? wrapProducer(log.producer(), options) : log.producer();
+      if (way === 'relayed') messages = deepFreeze(messages.map(withFields));
+      const isWrapped = way === 'wrapped' || way === 'relayed';
+      const producer = isWrapped ? wrapProducer(log.producer(), options) : log.producer();
       return log.exchange(count, () => send(producer, log.topic, [...messages, ...beside]));
     },
   });
@@ -61,13 +66,17 @@ describe("at the broker's default cap", () => {
   });
 });
 
+describe('at the default cap of older brokers, without being told', () => {
+  walkBatch(useTopic({ cap: OLDER_CAP }), { cap: OLDER_CAP, ways: ['wrapped'] });
+});
+
 describe("at a topic's own cap, told through maxMessageBytes", () => {
   describe('a small message', () => {
     walkBatch(useTopic({ cap: 2000 }), { cap: 2000 });
   });
 
   describe('a batch of 1000', () => {
-    walkBatch(useTopic({ cap: 300_000 }), { cap: 300_000, count: 1000 });
+    walkBatch(useTopic({ cap: 320_000 }), { cap: 320_000, count: 1000 });
   });
 
   const cap = 20_000;

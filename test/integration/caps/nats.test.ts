@@ -3,6 +3,7 @@ import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { connect, headers } from '@nats-io/transport-node';
 import { run } from 'trace-carrier';
 import { inject, wrapConnection } from 'trace-carrier/nats';
+import { mapValues } from '../../contract/driver.js';
 import { brokerAddress, uniqueName } from '../../support/clients.js';
 import { listen } from '../../support/values.js';
 import { CONTEXT, FIELDS, separate } from './ladder.js';
@@ -35,8 +36,9 @@ async function exchange(subject, { body, headers: record }, way, options, publis
   const subscription = reader.subscribe(subject, { max: 1 });
   try {
     await reader.flush();
-    if (way === 'wrapped') wrapConnection(connection, options);
-    const given = { headers: toHeaders(record) };
+    if (way === 'wrapped' || way === 'relayed') wrapConnection(connection, options);
+    const relayed = way === 'relayed' && mapValues(FIELDS, (value) => [value]);
+    const given = { headers: toHeaders({ ...record, ...relayed }) };
     const traced = way === 'injected' && inject(CONTEXT, { ...given, data: body }, options);
     await publish(connection, subject, body, traced || given);
     const { value: message } = await subscription[Symbol.asyncIterator]().next();

@@ -17,6 +17,7 @@ import { CONTEXT, FIELDS } from './ladder.js';
 import { ONE_SLOT, walk, X_RAY } from './walk.js';
 
 const MAX_BYTES = 1_048_576;
+const OLDER_MAX_BYTES = 262_144;
 
 describe('on ElasticMQ', () => {
   const queue = useQueue(() => brokerAddress('SQS_ENDPOINT'));
@@ -66,6 +67,42 @@ describe('on ElasticMQ', () => {
     expect(events).toEqual([]);
   });
 
+  test('a dead-letter mover with 8 attributes of its own loses only the baggage', async () => {
+    const { deliver } = through(sqs, queue, () => [{ body: 'body', attributes: numbered(8) }]);
+    const { kinds, options } = listen();
+
+    const [{ trace, own }] = await deliver(0, 'relayed', options);
+
+    expect(trace).toEqual({ ...FIELDS, baggage: undefined });
+    expect(own.attributes).toEqual(numbered(8));
+    expect(kinds()).toEqual(['dropped baggage']);
+  });
+
+  test.each([
+    ['in AWSTraceHeader', 262_100, {}, [{}, X_RAY]],
+    [
+      'in attributes if the cap is told',
+      262_100,
+      { maxMessageBytes: MAX_BYTES },
+      [FIELDS, undefined],
+    ],
+    [
+      'in attributes, since it is over that cap anyway',
+      OLDER_MAX_BYTES + 1,
+      {},
+      [FIELDS, undefined],
+    ],
+  ])(
+    'near the cap of older queues, a message has its trace %s',
+    async (_, bytes, told, expected) => {
+      const { deliver } = through(sqs, queue, () => [{ body: 'x'.repeat(bytes) }], { told });
+
+      const [arrival] = await run(CONTEXT, () => deliver(0, 'wrapped', listen().options));
+
+      expect([arrival.trace, arrival.traceHeader]).toEqual(expected);
+    },
+  );
+
   test("an entry with no slot takes nothing from its neighbour's context", async () => {
     const messages = () =>
       [10, 0].map((slots, at) => ({ body: `${at}`, attributes: numbered(slots) }));
@@ -98,6 +135,21 @@ describe('on fauxqs', () => {
 
   describe('at the default size of a message', () => {
     walkBytes(useQueue(endpoint), { cap: MAX_BYTES });
+  });
+
+  describe('at the size of an older queue, without being told', () => {
+    const queue = useQueue(endpoint, { MaximumMessageSize: String(OLDER_MAX_BYTES) });
+    walkBytes(queue, { cap: OLDER_MAX_BYTES });
+
+    test('a body of 262,100 bytes is delivered with the default options', async () => {
+      const { deliver } = through(sqs, queue, () => [{ body: 'x'.repeat(262_100) }]);
+      const { kinds, options } = listen();
+
+      const [{ trace, own }] = await run(CONTEXT, () => deliver(0, 'wrapped', options));
+
+      expect([trace, own.body.length]).toEqual([{}, 262_100]);
+      expect(kinds()[0]).toBe('fallback traceparent');
+    });
   });
 
   describe.each([

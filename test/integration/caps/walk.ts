@@ -3,21 +3,16 @@
 import { beforeAll, expect, test } from '@jest/globals';
 import { run } from 'trace-carrier';
 import { listen, SPAN_ID, TRACE_ID } from '../../support/values.js';
-import {
-  CONTEXT,
-  eventsOwed,
-  FIELDS,
-  pricesBy,
-  rungOf,
-  stageBegun,
-  stageOf,
-  TOP,
-} from './ladder.js';
+import { CONTEXT, type Ladder, W3C_ALONE, WITH_B3 } from './ladder.js';
 
-export type Way = 'bare' | 'wrapped' | 'injected';
+/**
+ * `'relayed'` is a wrapped send with no active context, of a message that has `FIELDS` among its
+ * headers already.
+ */
+export type Way = 'bare' | 'wrapped' | 'injected' | 'relayed';
 
 export interface Arrival {
-  trace: { traceparent?: string; tracestate?: string; baggage?: string };
+  trace: { traceparent?: string; b3?: string; tracestate?: string; baggage?: string };
   /** The caller's body, headers and properties. */
   own: object;
   traceHeader?: string;
@@ -76,25 +71,45 @@ export function walk(cap: Cap) {
     });
   }
 
+  async function descend(way, ladder, rooms, given?) {
+    for (const room of rooms) {
+      const { events, options } = listen();
+      try {
+        const arrivals = await send(largest - room, way, { ...given, ...options });
+        expectIntact(arrivals, cap.sent(largest - room));
+        const rungs = arrivals.map(({ trace }) => ladder.rungOf(trace));
+        expectRoomUsed(cap, ladder, rungs, room);
+        expectEvents(cap, ladder, rungs, events, room);
+        expect(arrivals.map(({ traceHeader }) => traceHeader)).toEqual(
+          rungs.map((rung) => (cap.hasFallback && rung === 0 ? X_RAY : undefined)),
+        );
+      } catch (error) {
+        throw new Error(`${room} below the largest size, ${largest}`, { cause: error });
+      }
+    }
+  }
+
   test.each(ways)(
     '%s, each smaller send arrives whole, with all of the context that fits',
-    async (way) => {
-      for (const room of roomsToTry(cap, largest)) {
-        const { events, options } = listen();
-        try {
-          const arrivals = await send(largest - room, way, options);
-          expectIntact(arrivals, cap.sent(largest - room));
-          const rungs = arrivals.map(({ trace }) => rungOf(trace));
-          expectRoomUsed(cap, rungs, room);
-          expectEvents(cap, rungs, events, room);
-          expect(arrivals.map(({ traceHeader }) => traceHeader)).toEqual(
-            rungs.map((rung) => (cap.hasFallback && rung === 0 ? X_RAY : undefined)),
-          );
-        } catch (error) {
-          throw new Error(`${room} below the largest size, ${largest}`, { cause: error });
-        }
-      }
+    (way) => {
+      const isSmall = count === 1 && largest < 5000;
+      const rooms = isSmall ? everyRoom(cap, largest) : edgeRooms(cap);
+      return descend(way, W3C_ALONE, rooms);
     },
+    WALK_TIMEOUT_MS,
+  );
+
+  if (!ways.includes('wrapped')) return;
+
+  test(
+    'a context that a relay keeps is given up in the same order',
+    () => descend('relayed', W3C_ALONE, roomForEachRung(cap, W3C_ALONE)),
+    WALK_TIMEOUT_MS,
+  );
+
+  test(
+    'another format counts, and is given up after the tracestate and before the traceparent',
+    () => descend('wrapped', WITH_B3, roomForEachRung(cap, WITH_B3), { writeFormats: ['b3'] }),
     WALK_TIMEOUT_MS,
   );
 }
@@ -117,16 +132,24 @@ const failureOf = (sending) =>
     (error) => ({ type: error.constructor, text: `${error.name}: ${error.message}` }),
   );
 
-/** Every size for a small message. Otherwise, both sides of each point where more would fit. */
-function roomsToTry({ cost, count = 1, slack = 16 }: Cap, largest) {
-  const prices = pricesBy(cost);
-  if (count === 1 && largest < 5000) {
-    return Array.from({ length: Math.min(prices[TOP] + slack, largest) + 1 }, (_, room) => room);
-  }
+function everyRoom({ cost, slack = 16 }: Cap, largest) {
+  const most = Math.min(W3C_ALONE.pricesBy(cost).at(-1) + slack, largest);
+  return Array.from({ length: most + 1 }, (_, room) => room);
+}
+
+/** Both sides of each point where more would fit. */
+function edgeRooms({ cost, count = 1, slack = 16 }: Cap) {
+  const prices = W3C_ALONE.pricesBy(cost);
   const edges = prices.map((price) => price * count);
   if (count > 1) edges.push(prices[1], prices[1] * (count >> 1));
   const rooms = edges.flatMap((edge) => [edge - 1, edge, edge + slack * count]);
   return [...new Set(rooms)].filter((room) => room >= 0).sort((a, b) => a - b);
+}
+
+/** Just too little for each rung, and then enough for the top. */
+function roomForEachRung({ cost, count = 1, slack = 16 }: Cap, ladder: Ladder) {
+  const edges = ladder.pricesBy(cost).map((price) => price * count);
+  return [...new Set(edges.slice(1).map((edge) => edge - 1)), edges.at(-1) + slack * count];
 }
 
 /** Bodies are compared as bytes, which is quick and keeps a megabyte out of a failure's diff. */
@@ -138,22 +161,23 @@ function expectIntact(arrivals, sent) {
   expect(arrivals.map(({ own }, at) => summary(own, at))).toEqual(sent.map(summary));
 }
 
-function expectRoomUsed({ cost, slack = 16 }: Cap, rungs, room) {
-  const prices = pricesBy(cost);
+function expectRoomUsed({ cost, slack = 16 }: Cap, ladder: Ladder, rungs, room) {
+  const prices = ladder.pricesBy(cost);
   const unused = rungs.reduce((left, rung) => left - prices[rung], room);
   expect(unused).toBeGreaterThanOrEqual(0);
 
-  const stage = Math.min(...rungs.map(stageOf));
-  expect(Math.max(...rungs.map(stageBegun))).toBeLessThanOrEqual(stage);
+  const stage = Math.min(...rungs.map((rung) => ladder.stageOf(rung)));
+  expect(Math.max(...rungs.map((rung) => ladder.stageBegun(rung)))).toBeLessThanOrEqual(stage);
 
-  const wanting = rungs.filter((rung) => rung < TOP && stageOf(rung) === stage);
+  const wanting = rungs.filter((rung) => rung < ladder.top && ladder.stageOf(rung) === stage);
   const cheapestStep = Math.min(...wanting.map((rung) => prices[rung + 1] - prices[rung]));
   expect(unused).toBeLessThan(cheapestStep + slack * rungs.length);
 }
 
-function expectEvents({ cost, named, hasFallback, slack = 16 }: Cap, rungs, events, room) {
+function expectEvents(cap: Cap, ladder: Ladder, rungs, events, room) {
+  const { cost, named, hasFallback, slack = 16 } = cap;
   expect(events.map(({ type, field }) => `${type} ${field}`).sort()).toEqual(
-    rungs.flatMap((rung) => eventsOwed(rung, hasFallback)).sort(),
+    rungs.flatMap((rung) => ladder.eventsOwed(rung, hasFallback)).sort(),
   );
   expect(events.filter(({ reason }) => !reason.includes(named))).toEqual([]);
   if (events.length === 0) return;
@@ -163,7 +187,9 @@ function expectEvents({ cost, named, hasFallback, slack = 16 }: Cap, rungs, even
   if (cost === ONE_SLOT) return expect(reason).toContain('0 fields left');
   expect(reason).toMatch(/\d+ bytes left, \d+ needed/);
   const [left, needed] = /(\d+) bytes left, (\d+) needed/.exec(reason).slice(1).map(Number);
-  expect(Math.abs(needed - cost(field, FIELDS[field]))).toBeLessThanOrEqual(slack);
+  expect(Math.abs(needed - cost(field, ladder.rungs[ladder.top][field]))).toBeLessThanOrEqual(
+    slack,
+  );
   expect(left).toBeLessThan(needed);
   expect(left).toBeLessThanOrEqual(room);
   if (field === 'traceparent' && rungs.length === 1) {
