@@ -37,11 +37,14 @@ export function writeTraceHeader(
     return isWanted ? setTraceHeader(copy, context, ambientHeader()) : undefined;
   }
 
-  // The caller's header stays, unless it was copied along with a context that is now replaced.
+  // The caller's header stays, unless it is an earlier position in a trace that is now replaced,
+  // or is the only place that is left for a context of its own trace.
   const parsed = parseXRay(callers);
   const traceId = 'fault' in parsed ? undefined : parsed.traceId;
-  if (replaced && traceId === replaced.traceId) return setTraceHeader(copy, context, callers);
-  return isWanted && traceId === context.traceId ? TRACE_HEADER : undefined;
+  const isStale = replaced !== undefined && traceId === replaced.traceId;
+  const isSameTrace = traceId === context.traceId;
+  if (isStale || (isSameTrace && !hasRoom)) return setTraceHeader(copy, context, callers);
+  return isWanted && isSameTrace ? TRACE_HEADER : undefined;
 }
 
 function callersTraceHeader(message: SqsMessage): string | undefined {

@@ -17,6 +17,8 @@ export interface Replacing {
   readonly traceIds: readonly (string | undefined)[];
   /** Whether `writeFormats` also writes over the header of any other trace. */
   readonly overwritesAny: boolean;
+  /** The message keeps the context that it has, so none of its headers has become stale. */
+  readonly isKept?: boolean;
 }
 
 /** The headers of one format, which are written together or not at all. */
@@ -37,7 +39,7 @@ export function planOtherFormats<H>(
   if (!scan.mayHoldOthers && settings.writeFormats.length === 0) return NO_GROUPS;
   const wanted = new Set(settings.writeFormats.map((name) => encodingToWrite(name, scan)));
   const known = scan.mayHoldOthers ? knownEncodings(settings) : [];
-  const staleTraceIds = [context.traceId, ...replacing.traceIds];
+  const staleTraceIds = replacing.isKept ? [] : [context.traceId, ...replacing.traceIds];
   const groups: HeaderGroup[] = [];
 
   for (const encoding of new Set([...wanted, ...known])) {

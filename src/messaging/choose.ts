@@ -156,5 +156,5 @@ function draftNew<H>(choice: Choice, scan: Scan<H>, settings: Settings): Draft {
 
 function replacingFor<M, H, R extends Route>(send: Send<M, H, R>, choice: Choice): Replacing {
   const traceIds = [choice.replaced?.traceId, send.active?.traceId, send.sending?.linkedTraceId];
-  return { traceIds, overwritesAny: choice.replacesAny };
+  return { traceIds, overwritesAny: choice.replacesAny, isKept: choice.isKept };
 }

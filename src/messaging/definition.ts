@@ -62,8 +62,9 @@ export interface AdapterDefinition<
   /** The room left under a cap that the messages of one send share. */
   batchRoom?(messages: readonly M[], gauge: Gauge<R, Own>): Room;
   /**
-   * May also put the context outside the headers of a copy, and then names the place. `replaced`
-   * is the context that the message had, if this one replaces it.
+   * May also put the context outside the headers of a copy, and then names the place. What that
+   * place holds of the trace of `replaced` is stale. It is the context that the message had in its
+   * headers, or else the new one, and it is `undefined` if the message keeps its own.
    */
   writeElsewhere?(
     copy: M,

@@ -16,7 +16,7 @@ interface Outgoing<M, H> {
   readonly given: M;
   readonly copy: M;
   readonly scan: Scan<H>;
-  readonly choice: Pick<Choice, 'context' | 'replaced' | 'span'>;
+  readonly choice: Pick<Choice, 'context' | 'replaced' | 'isKept' | 'span'>;
   /** `undefined` if there is nothing to write. */
   readonly draft: Draft | undefined;
   /** The draft of a context that the message has already, while the message can go as it is. */
@@ -54,7 +54,12 @@ export function injectIntoCopy<M, H, R extends Route>(
   try {
     const copy = definition.copy?.(given) as M;
     const scan = scanHeaders(definition.headers(copy) as H, definition.access, settings);
-    const choice = { context, replaced: replacedIn(scan, settings), span: undefined };
+    const choice = {
+      context,
+      replaced: replacedIn(scan, settings),
+      isKept: false,
+      span: undefined,
+    };
     const draft = draftForInject(context, scan, settings);
     const outgoing = { given, copy, scan, choice, draft, asGiven: undefined };
     fitToRoom(definition, settings, [outgoing], gauge);
@@ -153,10 +158,11 @@ function finish<M, H, R extends Route>(
 function writeElsewhere<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   settings: Settings<M>,
-  { copy, choice: { context, replaced } }: Outgoing<M, H>,
+  { copy, choice: { context, replaced, isKept } }: Outgoing<M, H>,
   hasRoom: boolean,
 ): string | undefined {
-  return context && definition.writeElsewhere?.(copy, context, hasRoom, settings, replaced);
+  const stale = isKept ? undefined : (replaced ?? context);
+  return context && definition.writeElsewhere?.(copy, context, hasRoom, settings, stale);
 }
 
 function addsAndLosesNothing(fitted: Draft, asGiven: Draft): boolean {

@@ -86,6 +86,14 @@ export function formats(rig: Rig) {
     expect(headers).toEqual({ traceparent: W3C, ...WRITTEN.b3 });
   });
 
+  test.each([
+    ['no context is active', undefined, {}],
+    ['it is told to keep it', context.child(), { existing: 'keep' }],
+  ])('a send that keeps a context because %s rewrites nothing', async (_, active, options) => {
+    const found = { traceparent: W3C, ...earlier({ ...WRITTEN.b3, 'MT-Activity-Id': W3C }) };
+    expect(await rig.sent(active, options, found)).toEqual(found);
+  });
+
   test("a send leaves the headers of other traces, and a CloudEvent's", async () => {
     const stay = {
       b3: OTHER_TRACEPARENT.slice(3, -2) + '1',
