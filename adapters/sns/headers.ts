@@ -3,8 +3,9 @@ import { setter as attributeSetter } from '../aws/headers.js';
 import type { Attribute } from '../aws/types.js';
 
 /**
- * Like the setter for SQS, but `_datadog` is Binary, as dd-trace writes it. A subscription's filter
- * policy can fail on a String attribute that holds JSON, and it ignores a Binary one.
+ * Like the setter for SQS, but `_datadog` is Binary, as Datadog's tracers write it. Inside an SNS
+ * envelope, dd-trace for Node.js reads no other type. The tracer for Java gives a second reason: a
+ * subscription's filter policy fails, in silence, on a String attribute that holds JSON.
  */
 export const setter: Setter<object> = {
   ...attributeSetter,

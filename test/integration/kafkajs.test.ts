@@ -98,6 +98,22 @@ contract(kafkajsDriver(), (rig) => {
     rig.expectStarted(b, 'CONSUMER');
   });
 
+  test('reads the message in the argument of eachMessage, when it is given whole', async () => {
+    const { note, seen } = rig.observer();
+    await rig.place.consume((payload) => withMessage(payload, () => note(payload.message)), []);
+    await rig.sendBare({ hello: FIELDS });
+    rig.expectContinued((await seen(1)).hello, 'CONSUMER');
+  });
+
+  test("applies a wrapped consumer's restart to each message of eachBatch", async () => {
+    const { note, seen } = rig.observer();
+    const eachBatch = ({ batch }) =>
+      Promise.all(batch.messages.map((message) => withMessage(message, () => note(message))));
+    await consume({ eachBatch }, [{ mode: 'restart' }]);
+    await rig.sendBare({ hello: { ...FIELDS, baggage: 'role=admin' } });
+    rig.expectStarted((await seen(1)).hello, 'CONSUMER');
+  });
+
   test('crashes a wrapped consumer with the very error of its handler', async () => {
     const error = new kafkajs.KafkaJSNonRetriableError('the very one');
     const consumer = await consume({ eachMessage: () => Promise.reject(error) }, [{}]);

@@ -162,6 +162,30 @@ describe.each([
     expect(fieldsOf(sqs.extract(message))).toEqual(FIELDS);
   });
 
+  test("'datadog' is written as one Binary attribute, which is read back", async () => {
+    await bareSns.publish(sns.inject(context, input(), { writeFormats: ['datadog'] }));
+    const [message] = await receive(receiver);
+    const { _datadog } = (isRaw ? message : JSON.parse(message.Body)).MessageAttributes;
+    expect(_datadog.DataType ?? _datadog.Type).toBe('Binary');
+    const json = isRaw ? Buffer.from(_datadog.BinaryValue).toString() : atob(_datadog.Value);
+    expect(JSON.parse(json)).toMatchObject({
+      traceparent: TRACEPARENT,
+      'x-datadog-parent-id': BigInt(`0x${context.spanId}`).toString(),
+    });
+
+    const BinaryValue = Buffer.from(json);
+    const MessageAttributes = { _datadog: { DataType: 'Binary', BinaryValue } };
+    await bareSns.publish({ TopicArn, Message: 'alone', MessageAttributes });
+    expect((await handled()).map(String)).toEqual([TRACEPARENT]);
+  });
+
+  test('a relay with no active context gives up baggage to stay within 10 attributes', async () => {
+    await publisher.publish(input({ ...ownFields(8), ...FIELDS }));
+    const kept = { ...FIELDS, baggage: undefined };
+    expect(await delivered()).toEqual([{ body: 'hello', ...ownFields(8), ...kept }]);
+    expect(heard.kinds()).toEqual(['dropped baggage']);
+  });
+
   if (!isRaw) {
     test('extract reads the parsed notification, as an HTTP subscriber gets it', async () => {
       await run(context, () => publisher.publish(input()));
