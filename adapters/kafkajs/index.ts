@@ -21,7 +21,9 @@ export function wrapProducer<P extends { send: unknown } | { sendBatch: unknown 
   options?: Options<KafkaMessage>,
 ): P {
   return adapter.wrapClient(producer, options, (sender) => {
-    instrumentProducer(producer, sender, (transaction) => wrapProducer(transaction as P, options));
+    // A transaction begins later, and gets the options as they are now.
+    const own = { ...options };
+    instrumentProducer(producer, sender, (transaction) => wrapProducer(transaction as P, own));
   });
 }
 
