@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
-import { Baggage } from 'trace-carrier';
+import { Baggage, extract, inject } from 'trace-carrier';
+import { TRACEPARENT } from '../../support/values.js';
 
 test.each([
   ['a=Am%C3%A9lie', 'Amélie'],
@@ -60,4 +61,20 @@ test.each([
   ['a', 1, 'value'],
 ])('set(%j, %j) throws for the %s', (key, value, part) => {
   expect(() => Baggage.parse('').set(key, value)).toThrow(`baggage ${part} must be`);
+});
+
+test.each([
+  ['needless and lowercase escapes', 'a=%41%c3%a9,b=x%2Fy'],
+  ['characters that need no escape', 'a=x/y:z=1+2'],
+  ['escapes that are not UTF-8', 'a=%FF%,b=%zz'],
+  ['properties', 'a=1;p;q=2,b=;r'],
+  ['a repeated key', 'a=1,b=2,a=3'],
+])('baggage with %s is forwarded as it came, also after it has been read', (_, baggage) => {
+  const context = extract({ traceparent: TRACEPARENT, baggage });
+  expect(context.baggage.get('a')).toBeDefined();
+  expect(inject(context.child(), {}).baggage).toBe(baggage);
+});
+
+test('setting one member leaves the text of the others', () => {
+  expect(String(Baggage.parse('a=%41;p,b=1').set('b', '2'))).toBe('a=%41;p,b=2');
 });

@@ -110,3 +110,29 @@ test.each([
 ])('a mistake is named: %s', (mistake, message) => {
   expect(mistake).toThrow(message);
 });
+
+test.each([
+  [undefined, '03'],
+  [{ random: undefined }, '03'],
+  [{ random: false }, '01'],
+  [{ random: false, sampled: false }, '00'],
+  [{ sampled: false }, '02'],
+])('create(%j) has the flags %s, and so has its child', (options, flags) => {
+  const context = TraceContext.create(options);
+  expect(context.traceparent).toBe(`00-${context.traceId}-${context.spanId}-${flags}`);
+  expect(context.traceFlags).toBe(Number(flags));
+  expect(context.child().traceparent.slice(-2)).toBe(flags);
+});
+
+test('create takes baggage, which a child keeps', () => {
+  const baggage = Baggage.parse('user=7');
+  expect(TraceContext.create({ baggage }).child().baggage).toBe(baggage);
+  expect(TraceContext.create().baggage.size).toBe(0);
+});
+
+test.each([
+  [{ random: 'no' }, 'random must be a boolean'],
+  [{ baggage: 'user=7' }, 'baggage must be a Baggage'],
+])('create(%j) names the mistake', (options, message) => {
+  expect(() => TraceContext.create(options)).toThrow(message);
+});
