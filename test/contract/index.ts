@@ -3,6 +3,7 @@ import { byHand } from './by-hand.js';
 import type { Driver } from './driver.js';
 import { formats } from './formats.js';
 import { handling } from './handling.js';
+import { metrics } from './metrics.js';
 import { options, tracerOptions } from './options.js';
 import { relays } from './relays.js';
 import { type Rig, withRig } from './rig.js';
@@ -26,6 +27,7 @@ export function contract(driver: Driver, ownCases: (rig: Rig) => void) {
       describe('options', () => options(rig));
       describe("other tracers' formats", () => formats(rig));
     }
+    if (rig.setting.recordsSpans) describe('metrics', () => metrics(rig));
     describe(driver.system, () => ownCases(rig));
   });
 }
