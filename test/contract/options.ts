@@ -39,16 +39,6 @@ export function tracerOptions(rig: Rig) {
     rig.expectContinued(removed, 'PRODUCER', { ...FIELDS, baggage: undefined });
     rig.expectContinued(after, 'PRODUCER');
   });
-}
-
-/** Options that are applied before any tracer is asked. */
-export function options(rig: Rig) {
-  const { driver } = rig;
-  const configured = (defaults) => {
-    const undo = configure(defaults);
-    rig.defer(undo);
-    return undo;
-  };
 
   test('withBaggage reaches a message that is sent with no active context', async () => {
     const [starting, passive] = [
@@ -66,6 +56,16 @@ export function options(rig: Rig) {
     expect(alone).toEqual({ baggage: 'tenant=acme' });
     rig.expectStarted(after, 'PRODUCER');
   });
+}
+
+/** Options that are applied before any tracer is asked. */
+export function options(rig: Rig) {
+  const { driver } = rig;
+  const configured = (defaults) => {
+    const undo = configure(defaults);
+    rig.defer(undo);
+    return undo;
+  };
 
   test.each([
     ['01 by default', {}, /-01$/],
