@@ -35,7 +35,9 @@ export function incomingOf<M, H, R extends Route>(
   const message = inner ? inner.message : given;
 
   const origin = originOf(definition, message);
-  const settings = source.forCall(options, origin?.options);
+  const forCall = source.forCall(options, origin?.options);
+  const system = systemOf(definition, message);
+  const settings = system === forCall.system ? forCall : { ...forCall, system };
   if (unwrapped && 'mistake' in unwrapped && settings.enabled) {
     report(settings, 'error', 'message', unwrapped.mistake);
     warnOnce(unwrapped.mistake, unwrapped.mistake);
@@ -52,6 +54,18 @@ function unwrap<M, H, R extends Route>(
   } catch {
     // The fault is reported when the message is read.
     return undefined;
+  }
+}
+
+function systemOf<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  message: M,
+): string {
+  try {
+    return definition.systemOf?.(message) ?? definition.system;
+  } catch {
+    // The fault is reported when the message is read.
+    return definition.system;
   }
 }
 
@@ -81,7 +95,7 @@ export function handleMessage<M, H, R extends Route, T>(
   const arrival = arrivalOf(definition, incoming, tracer);
   handlersOnTheStack++;
   try {
-    return tracer.handle(definition.system, arrival, fn);
+    return tracer.handle(incoming.settings.system ?? definition.system, arrival, fn);
   } finally {
     handlersOnTheStack--;
   }

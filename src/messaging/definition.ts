@@ -45,6 +45,8 @@ export interface AdapterDefinition<
 > extends CarrierHints<H> {
   /** For events and spans: the `messaging.system`. */
   system: string;
+  /** For an adapter that receives from several systems: the one that this message came from. */
+  systemOf?(message: M): string;
   /** The adapter's own options, by name. */
   options?: Readonly<Record<string, OptionRule>>;
   /** The default serves plain objects, `Map` and `Headers`. */
