@@ -38,6 +38,8 @@ export interface Receiver<M, R extends Route = Route> {
    * message's handler is still running, its span and its metrics get `errorType` as `error.type`.
    */
   failed(message: M, errorType: string): void;
+  /** Whether `failed` has any effect now. An adapter that tracks messages for it can ask first. */
+  recordsFailures(): boolean;
   /** The client's options as they stand now, with every default filled in. */
   options(): Readonly<Options<never>>;
   /** The headers that are read, for a client that has to ask for each by name. */
@@ -85,6 +87,7 @@ function createReceiver<M, H, R extends Route>(
       if (options || route) noteOrigin(definition, message, { options, route });
     },
     failed: (message, errorType) => activeTracer().markFailed?.(message, errorType),
+    recordsFailures: () => activeTracer().markFailed !== undefined,
     options: () => source.current(),
     headerNames: () => namesToRead(source.current()),
   };
