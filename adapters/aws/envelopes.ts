@@ -28,8 +28,12 @@ export function* attributesInBody(
   }
 
   const attributes = envelope.MessageAttributes ?? {};
-  if (isJsonObject(attributes)) yield attributes;
-  else invalidBody(report, "the SNS envelope's attributes are not an object");
+  if (isJsonObject(attributes)) {
+    yield attributes;
+    yield nServiceBusAttributes(attributes, report);
+  } else {
+    invalidBody(report, "the SNS envelope's attributes are not an object");
+  }
   yield eventBridgeAttributes(envelope.Message, options, report);
 }
 

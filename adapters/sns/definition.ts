@@ -1,6 +1,6 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { copyOf, copyTable, defaultHeaderNames } from '../../src/kit.js';
-import { eventBridgeAttributes } from '../aws/envelopes.js';
+import { eventBridgeAttributes, nServiceBusAttributes } from '../aws/envelopes.js';
 import { getter } from '../aws/headers.js';
 import { nameIn } from '../aws/wrap.js';
 import { setter } from './headers.js';
@@ -30,7 +30,9 @@ export const definition: AdapterDefinition<SnsMessage, object> = {
   batchRoom: roomInBatch,
 
   *readElsewhere(message, options, report) {
-    yield eventBridgeAttributes(notificationOf(message).Message, options, report);
+    const { MessageAttributes, Message } = notificationOf(message);
+    yield nServiceBusAttributes(MessageAttributes, report);
+    yield eventBridgeAttributes(Message, options, report);
   },
 
   /** SNS invokes a Lambda function with one record at a time. */
