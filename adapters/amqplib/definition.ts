@@ -1,41 +1,12 @@
-import type { MessageFields, Options as Amqp } from 'amqplib';
-import type { AdapterDefinition, Getter, Room, Route, Setter } from '../../src/index.js';
-import { byteLength, copyOf, copyTable, defaultGetter, defaultSetter } from '../../src/kit.js';
-import { fieldCost, propertyBytes, tableBytes } from './size.js';
+import type { AdapterDefinition } from '../../src/index.js';
+import { copyOf, copyTable } from '../../src/kit.js';
+import { warnOfLargeFrame } from './frame-warning.js';
+import { setter } from './headers.js';
+import { roomOnMessage } from './size.js';
+import type { AmqpMessage, AmqpRoute } from './types.js';
 
-/** A consumed message. A publish is given the same shape, with its options as `properties`. */
-export interface AmqpMessage {
-  content?: Buffer;
-  fields?: Partial<MessageFields>;
-  properties: Amqp.Publish;
-}
-
-export interface AmqpRoute extends Route {
-  /** The queue that is consumed. */
-  queue?: string;
-  /** As negotiated with the broker. */
-  frameMax?: number;
-}
-
-/** The size of the buffer in which amqplib encodes a header table. */
-const MAX_TABLE_BYTES = 65_536;
-const DEFAULT_FRAME_MAX = 131_072;
 /** The names that RabbitMQ generates for queues, and for direct replies. */
-const GENERATED = /(?:^|:)amq\.(?:gen-|rabbitmq\.reply-to)/;
-
-function tableRoom(bytes: number): Room {
-  return { bytes: MAX_TABLE_BYTES - bytes, cap: "amqplib's header table of 65536 bytes" };
-}
-
-/** Reads an AMQP header table, for the core's `extract`. */
-export const getter: Getter<object> = defaultGetter;
-
-/** Writes an AMQP header table, for the core's `inject`. It cannot see the frame's cap. */
-export const setter: Setter<object> = {
-  ...defaultSetter,
-  cost: fieldCost,
-  room: (headers) => tableRoom(tableBytes({ headers }, byteLength)),
-};
+const GENERATED_NAME = /(?:^|:)amq\.(?:gen-|rabbitmq\.reply-to)/;
 
 export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
   system: 'rabbitmq',
@@ -49,29 +20,41 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
     return { properties };
   },
 
-  room({ properties }, { route, options: { frameMax: told }, bytesOf }) {
-    const frameMax = Math.min(
-      told ?? route?.frameMax ?? DEFAULT_FRAME_MAX,
-      route?.frameMax ?? Infinity,
-    );
-    const table = tableBytes(properties, bytesOf);
-    const forTable = frameMax - propertyBytes(properties, bytesOf);
-    if (forTable >= MAX_TABLE_BYTES) return tableRoom(table);
-    return { bytes: forTable - table, cap: `the AMQP frame of ${frameMax} bytes` };
+  room: roomOnMessage,
+  afterInject: warnOfLargeFrame,
+
+  /** Users pass a message's `properties`, its `content` or a list of messages for the message. */
+  unwrap(given) {
+    if (given.properties !== undefined) return undefined;
+    const messages = Array.isArray(given) ? (given as AmqpMessage[]) : undefined;
+    if (messages?.length === 1) return { message: messages[0] as AmqpMessage };
+    if (messages || Buffer.isBuffer(given)) {
+      return {
+        mistake:
+          'A body or a list was given in place of an AMQP message, so no trace is continued. ' +
+          'Pass each message whole, as consume or get gave it.',
+      };
+    }
+    const properties = given as AmqpMessage['properties'];
+    return properties.headers ? { message: { properties } } : undefined;
   },
 
   describe({ fields = {}, properties }, route) {
     const { exchange, routingKey, deliveryTag } = fields;
+    // The conventions name the queue only where it differs from the routing key.
     const queue = route?.queue === routingKey ? undefined : route?.queue;
     const destination = [exchange, routingKey, queue].filter(Boolean).join(':') || 'amq.default';
+    const socket = route?.connection?.stream;
     return {
       destination,
-      anonymous: GENERATED.test(destination),
+      anonymous: GENERATED_NAME.test(destination),
       attributes: {
         'messaging.rabbitmq.destination.routing_key': routingKey || undefined,
         'messaging.rabbitmq.message.delivery_tag': deliveryTag,
         'messaging.message.id': properties.messageId,
         'messaging.message.conversation_id': properties.correlationId,
+        'server.address': socket?._host ?? socket?.remoteAddress,
+        'server.port': socket?.remotePort,
       },
     };
   },

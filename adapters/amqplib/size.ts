@@ -1,9 +1,14 @@
 // Sizes as amqplib encodes them (lib/codec.js and lib/api_args.js).
 import type { Options } from 'amqplib';
-import type { Gauge } from '../../src/index.js';
+import type { Gauge, Room } from '../../src/index.js';
+import { byteLength } from '../../src/kit.js';
+import type { AmqpMessage, AmqpRoute } from './types.js';
 
 type BytesOf = Gauge['bytesOf'];
 
+/** The size of the buffer in which amqplib encodes a header table. */
+const MAX_TABLE_BYTES = 65_536;
+const DEFAULT_FRAME_MAX = 131_072;
 /** The header frame's envelope (8), class, weight, body size and property flags (14). */
 const FRAME_OVERHEAD = 22;
 
@@ -12,34 +17,65 @@ export function fieldCost(name: string, value: string): number {
   return 6 + name.length + value.length;
 }
 
+/** The room under the frame's cap or under the table's, whichever is less. */
+export function roomOnMessage({ properties }: AmqpMessage, gauge: Gauge<AmqpRoute>): Room {
+  const negotiated = gauge.route?.connection?.frameMax;
+  const expected = gauge.options.frameMax ?? negotiated ?? DEFAULT_FRAME_MAX;
+  const frameMax = Math.min(expected, negotiated ?? Infinity);
+
+  const used = tableBytes(properties, gauge.bytesOf);
+  const leftForTable = frameMax - propertyBytes(properties, gauge.bytesOf);
+  if (leftForTable >= MAX_TABLE_BYTES) return roomAfter(used);
+  return { bytes: leftForTable - used, cap: `the AMQP frame of ${frameMax} bytes` };
+}
+
+export function roomInTable(headers: object): Room {
+  return roomAfter(containerBytes(headers ?? {}, byteLength));
+}
+
+function roomAfter(usedOfTable: number): Room {
+  return { bytes: MAX_TABLE_BYTES - usedOfTable, cap: "amqplib's header table of 65536 bytes" };
+}
+
+/** The content header frame, which holds all properties and headers and cannot be split. */
+export function frameBytes(options: Options.Publish, bytesOf: BytesOf): number {
+  return propertyBytes(options, bytesOf) + tableBytes(options, bytesOf);
+}
+
 /** The header table, to which amqplib adds `CC` and `BCC`. */
-export function tableBytes({ headers, CC, BCC }: Options.Publish, bytesOf: BytesOf): number {
+function tableBytes({ headers, CC, BCC }: Options.Publish, bytesOf: BytesOf): number {
   const table = (headers ?? {}) as Record<string, unknown>;
   if (CC === undefined && BCC === undefined) return containerBytes(table, bytesOf);
-  const routes = (keys: unknown, name: string): unknown =>
-    keys === undefined ? table[name] : [keys].flat().map(String);
-  return containerBytes({ ...table, CC: routes(CC, 'CC'), BCC: routes(BCC, 'BCC') }, bytesOf);
+
+  const withRoutingKeys = { ...table };
+  if (CC !== undefined) withRoutingKeys.CC = [CC].flat().map(String);
+  if (BCC !== undefined) withRoutingKeys.BCC = [BCC].flat().map(String);
+  return containerBytes(withRoutingKeys, bytesOf);
 }
 
 /** The content header frame, less the table. */
-export function propertyBytes(options: Options.Publish, bytesOf: BytesOf): number {
-  const text = (value: string | undefined): number => (isSet(value) ? 1 + bytesOf(value) : 0);
+function propertyBytes(options: Options.Publish, bytesOf: BytesOf): number {
   const { persistent, deliveryMode } = options;
+  const hasDeliveryMode = persistent !== undefined || Boolean(deliveryMode) || deliveryMode === 0;
   return (
     FRAME_OVERHEAD +
-    text(options.contentType) +
-    text(options.contentEncoding) +
-    text(options.correlationId) +
-    text(options.replyTo) +
-    text(options.expiration?.toString()) +
-    text(options.messageId) +
-    text(options.type) +
-    text(options.userId) +
-    text(options.appId) +
-    (persistent !== undefined || deliveryMode || deliveryMode === 0 ? 1 : 0) +
+    shortTextBytes(options.contentType, bytesOf) +
+    shortTextBytes(options.contentEncoding, bytesOf) +
+    shortTextBytes(options.correlationId, bytesOf) +
+    shortTextBytes(options.replyTo, bytesOf) +
+    shortTextBytes(options.expiration?.toString(), bytesOf) +
+    shortTextBytes(options.messageId, bytesOf) +
+    shortTextBytes(options.type, bytesOf) +
+    shortTextBytes(options.userId, bytesOf) +
+    shortTextBytes(options.appId, bytesOf) +
+    (hasDeliveryMode ? 1 : 0) +
     (isSet(options.priority) ? 1 : 0) +
     (isSet(options.timestamp) ? 8 : 0)
   );
+}
+
+function shortTextBytes(text: string | undefined, bytesOf: BytesOf): number {
+  return isSet(text) ? 1 + bytesOf(text) : 0;
 }
 
 function isSet(value: unknown): boolean {
@@ -61,6 +97,8 @@ function containerBytes(container: object, bytesOf: BytesOf): number {
 
 /** A value without its type tag. `{ '!': type, value }` forces a type. */
 function valueBytes(given: unknown, bytesOf: BytesOf): number {
+  if (typeof given === 'string') return 4 + bytesOf(given);
+
   const isForced = typeof given === 'object' && given !== null && Object.hasOwn(given, '!');
   const forced = given as { '!': string; value: unknown };
   const type = isForced ? forced['!'] : typeof given;
@@ -79,5 +117,6 @@ function valueBytes(given: unknown, bytesOf: BytesOf): number {
 function numberBytes(value: number): number {
   if (value !== (value | 0)) return 8;
   const magnitude = value < 0 ? ~value : value;
-  return magnitude < 0x80 ? 1 : magnitude < 0x8000 ? 2 : 4;
+  if (magnitude < 0x80) return 1;
+  return magnitude < 0x8000 ? 2 : 4;
 }

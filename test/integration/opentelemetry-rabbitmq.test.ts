@@ -29,6 +29,8 @@ test('spans are named for the exchange, the routing key and the queue', async ()
     'messaging.rabbitmq.destination.routing_key': key,
     'messaging.message.id': 'm1',
     'messaging.message.conversation_id': 'c1',
+    'server.address': expect.any(String),
+    'server.port': Number(new URL(brokerAddress('AMQP_URL')).port),
   };
   expect(spans.map(summaryOf)).toEqual([
     messagingSpan('send', 'rabbitmq', `amq.direct:${key}`, both),

@@ -41,3 +41,6 @@ export async function main(body: Buffer, given: Options.Publish | undefined) {
   channel.sendToQueue('retries', got.content, traced.inject(traced.extract(got), got.properties));
   return length;
 }
+
+// A test's mock may have only the methods that the test needs.
+export const mock: { sendToQueue: () => boolean } = traced.wrapChannel({ sendToQueue: () => true });

@@ -103,7 +103,7 @@ describe.each([
     hold({
       ...shared,
       cap: 32_768,
-      route: { frameMax: 32_768 },
+      route: { connection: { frameMax: 32_768 } },
       encode: (messages) =>
         defs.encodeProperties(defs.BasicProperties, 1, 0, fieldsOf(messages)).length,
     });

@@ -1,0 +1,86 @@
+// The wrappers of `publish` and `sendToQueue`.
+import type { Receipt, Receiver, Sender } from '../../src/index.js';
+import { bindToCaller, type Wrappers } from '../../src/kit.js';
+import type { AmqpMessage, AmqpRoute, Channel, Connection, Method } from './types.js';
+
+/** Where the content is among each method's arguments. The options and a callback follow it. */
+const CONTENT_IN_PUBLISH = 2;
+const CONTENT_IN_SEND_TO_QUEUE = 1;
+
+export function publishWrappers(
+  channel: Channel,
+  sender: Sender<AmqpMessage, AmqpRoute>,
+  receiver: Receiver<AmqpMessage, AmqpRoute>,
+  connection: () => Connection | undefined,
+): Wrappers<Channel> {
+  /** The traced arguments of a `sendToQueue` that has not returned yet. */
+  let sendingToQueue: unknown[] | undefined;
+
+  /** amqplib's `sendToQueue` calls `publish`, with a message that is traced already. */
+  function isFromSendToQueue(args: unknown[]): boolean {
+    if (sendingToQueue === undefined) return false;
+    const [queue, content, options] = sendingToQueue;
+    return args[0] === '' && args[1] === queue && args[2] === content && args[3] === options;
+  }
+
+  /** Puts the traced options and callback into `args`, and then calls `deliver`. */
+  function send(args: unknown[], contentAt: number, deliver: () => unknown): unknown {
+    if (!receiver.options().enabled) return deliver();
+    const optionsAt = contentAt + 1;
+    const callbackAt = contentAt + 2;
+
+    const exchange = contentAt === CONTENT_IN_PUBLISH ? args[0] : '';
+    const message = {
+      content: args[contentAt],
+      fields: { exchange, routingKey: args[contentAt - 1] },
+      properties: args[optionsAt] ?? {},
+    } as AmqpMessage;
+    const given = args[callbackAt];
+    const callback = typeof given === 'function' ? bindToCaller(given as Method) : undefined;
+
+    return sender.one(message, { connection: connection() }, (traced, receipt) => {
+      if (traced !== message) args[optionsAt] = traced.properties;
+      if (receipt && callsBack(channel, callback)) args[callbackAt] = settling(receipt, callback);
+      else if (callback) args[callbackAt] = callback;
+      return deliver();
+    });
+  }
+
+  return {
+    publish: (original) =>
+      function (...args) {
+        if (isFromSendToQueue(args)) return original.apply(this, args);
+        return send(args, CONTENT_IN_PUBLISH, () => original.apply(this, args));
+      },
+
+    sendToQueue: (original) =>
+      function (...args) {
+        return send(args, CONTENT_IN_SEND_TO_QUEUE, () => {
+          sendingToQueue = args;
+          try {
+            return original.apply(this, args);
+          } finally {
+            sendingToQueue = undefined;
+          }
+        });
+      },
+  };
+}
+
+/**
+ * A confirm channel always calls back, and a plain channel never does. A `ChannelWrapper` calls
+ * back if it is given a callback, and otherwise returns a promise.
+ */
+function callsBack(channel: Channel, callback: Method | undefined): boolean {
+  if (channel.waitForConfirms) return true;
+  return callback !== undefined && channel.connection === undefined;
+}
+
+/** A confirm callback that ends the send's span, and then calls the caller's own. */
+function settling(receipt: Receipt, callback: Method | undefined): Method {
+  const settle = receipt.defer();
+  return function (...answer) {
+    settle(answer[0]);
+    return callback?.apply(this, answer);
+  };
+}
