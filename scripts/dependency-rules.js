@@ -72,9 +72,9 @@ const adapterRules = [
   ),
   rule(
     'between-adapters',
-    "Lambda's records come from several brokers, so it may import their adapters' definition.ts.",
+    "Lambda's records come from several brokers, so it may import their adapters' definition.ts, and adapters/aws.",
     { path: '^adapters/(lambda)/' },
-    { path: ADAPTERS, pathNot: [OWN_FOLDER, '^adapters/[^/]+/definition\\.ts$'] },
+    { path: ADAPTERS, pathNot: [OWN_FOLDER, '^adapters/aws/', '^adapters/[^/]+/definition\\.ts$'] },
   ),
 ];
 

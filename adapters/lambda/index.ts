@@ -1,15 +1,16 @@
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
-import { definition, type LambdaRecord } from './definition.js';
+import { definition } from './definition.js';
+import type { AnyRecord, LambdaRecord } from './types.js';
 
-export type { LambdaRecord } from './definition.js';
-export { type RabbitMqEvent, type RabbitMqRecord, records } from './records.js';
+export { records } from './records.js';
+export type { LambdaRecord, RabbitMqEvent, RabbitMqRecord } from './types.js';
 
 const adapter = defineAdapter(definition);
 
 /** Runs a handler of one record in that record's context. */
 export function wrapHandler<
   Result,
-  Args extends [record: LambdaRecord, ...rest: unknown[]],
+  Args extends [record: AnyRecord, ...rest: unknown[]] = [record: LambdaRecord, ...rest: unknown[]],
   This = unknown,
 >(
   handler: (this: This, ...args: Args) => Result,
@@ -19,7 +20,7 @@ export function wrapHandler<
 }
 
 /** The context on a record. */
-export function extract<R extends LambdaRecord>(
+export function extract<R extends AnyRecord>(
   record: R,
   options?: Options<R>,
 ): TraceContext | undefined {
@@ -27,7 +28,7 @@ export function extract<R extends LambdaRecord>(
 }
 
 /** Calls `fn` in the record's context. */
-export function withMessage<R extends LambdaRecord, Result>(
+export function withMessage<R extends AnyRecord, Result>(
   record: R,
   fn: () => Result,
   options?: Options<R>,

@@ -1,0 +1,114 @@
+// The services that records come from. Where one has an adapter, that adapter's definition reads it.
+import type { AdapterDefinition } from '../../src/index.js';
+import { definition as amqp } from '../amqplib/definition.js';
+import { eventBridgeAttributes } from '../aws/envelopes.js';
+import { getter as attributeGetter } from '../aws/headers.js';
+import { definition as kafkajs } from '../kafkajs/definition.js';
+import { definition as sns } from '../sns/definition.js';
+import { definition as sqs } from '../sqs/definition.js';
+import { queueOf } from './records.js';
+import type { KafkaRecord, RabbitMqRecord } from './types.js';
+
+/** How one kind of record is read and described. */
+export type Source<R = object> = AdapterDefinition<R, object>;
+
+const kafka: Source<KafkaRecord> = {
+  system: kafkajs.system,
+  getter: kafkajs.getter,
+  headerNames: (headers) => kafkajs.headerNames?.(headers) ?? [],
+  headers: (record) => record.headers,
+  // The key and the value are in base64, so they are left out.
+  describe: ({ topic, partition, offset }) =>
+    kafkajs.describe?.({ partition, offset }, { destination: topic }) ?? {},
+};
+
+const rabbitMq: Source<RabbitMqRecord & { eventSourceKey?: string }> = {
+  system: amqp.system,
+  headers: (record) => record.basicProperties?.headers,
+  describe(record) {
+    const queue = queueOf(record);
+    const description = amqp.describe?.(
+      { properties: record.basicProperties as object },
+      { queue },
+    );
+    // A record tells no exchange, so without its queue the destination is unknown.
+    return { ...description, destination: queue };
+  },
+};
+
+const eventBridge: Source<{ id?: string }> = {
+  system: 'aws_eventbridge',
+  getter: attributeGetter,
+  headers: () => undefined,
+  readElsewhere: (event, options, report) => [eventBridgeAttributes(event, options, report)],
+  // An event does not say which bus it came from.
+  describe: (event) => ({ attributes: { 'messaging.message.id': event.id } }),
+};
+
+interface StreamRecord {
+  eventID?: string;
+  eventSourceARN?: string;
+}
+
+/** The ARN ends in `stream/NAME`, and the event's id is `SHARD:SEQUENCE-NUMBER`. */
+const kinesis: Source<StreamRecord> = {
+  system: 'aws_kinesis',
+  headers: () => undefined,
+  describe({ eventID, eventSourceARN }) {
+    const [shard, sequenceNumber] = eventID?.split(':') ?? [];
+    return {
+      destination: eventSourceARN?.split('/')[1],
+      attributes: {
+        'messaging.destination.partition.id': sequenceNumber === undefined ? undefined : shard,
+        'messaging.message.id': sequenceNumber,
+      },
+    };
+  },
+};
+
+/** The ARN ends in `table/NAME/stream/TIME`. */
+const dynamoDb: Source<StreamRecord> = {
+  system: 'aws_dynamodb',
+  headers: () => undefined,
+  describe: ({ eventID, eventSourceARN }) => ({
+    destination: eventSourceARN?.split('/')[1],
+    attributes: { 'messaging.message.id': eventID },
+  }),
+};
+
+const s3: Source<{ s3?: { bucket?: { name?: string } } }> = {
+  system: 'aws_s3',
+  headers: () => undefined,
+  describe: (record) => ({ destination: record.s3?.bucket?.name }),
+};
+
+export const unknownSource: Source = { system: 'aws_lambda', headers: () => undefined };
+
+/**
+ * A record is known by a property that only its source has, because the records in users' tests
+ * often leave out `eventSource`. The first that matches stands.
+ */
+const SOURCE_BY_PROPERTY = Object.entries({
+  Sns: sns,
+  topic: kafka,
+  basicProperties: rabbitMq,
+  'detail-type': eventBridge,
+  kinesis,
+  kinesisSchemaVersion: kinesis,
+  dynamodb: dynamoDb,
+  s3,
+  messageAttributes: sqs,
+  body: sqs,
+  attributes: sqs,
+  // These are the SDK's names, for a test that feeds a function from ReceiveMessage.
+  MessageAttributes: sqs,
+  Body: sqs,
+  Attributes: sqs,
+}) as [string, Source][];
+
+export function sourceOf(record: object): Source {
+  for (const [property, source] of SOURCE_BY_PROPERTY) {
+    if (property in record) return source;
+  }
+  return unknownSource;
+}
