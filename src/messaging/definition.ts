@@ -80,6 +80,8 @@ export interface AdapterDefinition<
 
   /** Recognises what users pass by mistake for a received message. Gives `undefined` for a message. */
   unwrap?(given: M): Unwrapped<M, R> | undefined;
+  /** The message that a client received, if a layer on top of the client has wrapped it in this one. */
+  innerMessage?(message: M): object | undefined;
   /** Further headers to try in turn, such as an envelope's, when the message's own hold no context. */
   readElsewhere?(
     message: M,

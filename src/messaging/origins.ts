@@ -22,7 +22,8 @@ export function originOf<M, H, R extends Route>(
 ): Origin | undefined {
   const { origins } = shared;
   if (origins === undefined || !isObject(message)) return undefined;
-  const origin = origins.get(message);
+  const inner = definition.innerMessage?.(message);
+  const origin = origins.get(message) ?? (inner && origins.get(inner));
   if (origin) return origin;
   const headers = headersOf(definition, message);
   return headers && origins.get(headers);
