@@ -1,78 +1,31 @@
-import type {
-  Msg,
-  MsgHdrs,
-  NatsConnection,
-  Payload,
-  PublishOptions,
-} from '@nats-io/transport-node';
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
-import { definition, type NatsMessage } from './definition.js';
+import { copyOf } from '../../src/kit.js';
+import { definition } from './definition.js';
+import { unlessEmpty } from './headers.js';
+import { locateMessage } from './receive.js';
+import type { Msg, MsgHdrs, NatsMessage, PublishOptions } from './types.js';
+import { instrumentConnection } from './wrap.js';
 
-export { getter, type NatsMessage, setter } from './definition.js';
+export { getter, setter } from './headers.js';
+export type { Msg, MsgHdrs, NatsMessage, PublishOptions } from './types.js';
 
 const adapter = defineAdapter(definition);
-
-type Send = (subject: string, data?: Payload, options?: PublishOptions) => unknown;
 
 /**
  * Traces `publish`, `request` and subscriptions with a callback, and returns the same connection.
  * `requestMany`, `publishMessage` and a JetStream client on the connection go through these.
  */
-export function wrapConnection<C extends NatsConnection>(
-  connection: C,
-  options?: Options<NatsMessage>,
-): C {
-  return adapter.wrapClient(connection, options, (sender) => {
-    const methods = connection as unknown as Record<'publish' | 'request', Send> & {
-      subscribe: OmitThisParameter<NatsConnection['subscribe']>;
-      options?: { inboxPrefix?: string };
-    };
-
-    // `request` publishes its message through `publish`.
-    let isDelivering = false;
-    for (const name of ['publish', 'request'] as const) {
-      const original = methods[name];
-      methods[name] = function (subject, data, given) {
-        if (isDelivering || isClientTraffic(subject))
-          return original.call(this, subject, data, given);
-        const route = { destination: subject, maxPayload: connection.info?.max_payload };
-        return sender.one({ subject, data, headers: given?.headers }, route, (copy) => {
-          isDelivering = true;
-          try {
-            return original.call(this, subject, data, withHeaders(given, copy));
-          } finally {
-            isDelivering = false;
-          }
-        });
-      };
-    }
-
-    const { subscribe } = methods;
-    const inbox = `${methods.options?.inboxPrefix ?? '_INBOX'}.`;
-    methods.subscribe = function (subject, given) {
-      // Requests and JetStream pulls listen on inboxes, and they see control messages there too.
-      if (!given?.callback || isClientTraffic(subject) || subject.startsWith(inbox)) {
-        return subscribe.call(this, subject, given);
-      }
-      const callback = wrapHandler(given.callback, options);
-      return subscribe.call(this, subject, { ...given, callback });
-    };
+export function wrapConnection<
+  C extends { publish: unknown } | { request: unknown } | { subscribe: unknown },
+>(connection: C, options?: Options<NatsMessage>): C {
+  return adapter.wrapClient(connection, options, (sender, receiver) => {
+    instrumentConnection(connection, sender, { receiver, extract });
   });
-}
-
-/** The JetStream API, acknowledgements, and the key-value and object stores. */
-function isClientTraffic(subject: string): boolean {
-  return !subject || /^\$(?:JS|SYS|SRV|KV|O)\./.test(subject);
-}
-
-/** Empty headers are left out: with them the client would announce a header block of no bytes. */
-function withHeaders<T extends object>(given: T | undefined, { headers }: NatsMessage): T {
-  return { ...given, headers: headers?.keys().length ? headers : undefined } as T;
 }
 
 /**
  * Runs a callback in each message's context: a subscription's `(error, message)` or a JetStream
- * consumer's `(message)`. An error passes through.
+ * consumer's `(message)`. A call for an error runs in no context.
  */
 export function wrapHandler<
   Result,
@@ -82,10 +35,7 @@ export function wrapHandler<
   handler: (this: This, ...args: Args) => Result,
   options?: Options<NatsMessage>,
 ): (this: This, ...args: Args) => Result {
-  return adapter.wrapHandler(handler, options, (...[first, second]) => {
-    const isMessage = (first as NatsMessage | null)?.data !== undefined;
-    return [(isMessage ? first : first ? undefined : second) as NatsMessage | undefined];
-  });
+  return adapter.wrapHandler(handler, options, (...args) => [locateMessage(args[0], args[1])]);
 }
 
 /**
@@ -97,8 +47,12 @@ export function inject<T extends object = PublishOptions>(
   publishOptions?: T & NatsMessage,
   options?: Options<NatsMessage>,
 ): T & { headers?: MsgHdrs } {
-  const route = { destination: publishOptions?.subject };
-  return withHeaders(publishOptions, adapter.inject(context, publishOptions ?? {}, options, route));
+  const given: NatsMessage = publishOptions ?? {};
+  const route = { destination: given.subject, sendOptions: given };
+  const traced = adapter.inject(context, given, options, route);
+  const copy = copyOf(given);
+  copy.headers = unlessEmpty(traced.headers);
+  return copy as T & { headers?: MsgHdrs };
 }
 
 /** The context on a message. */

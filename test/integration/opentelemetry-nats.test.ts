@@ -21,9 +21,11 @@ test('a publish and its callback are named for the subject, as parent and child'
   connection.publish(subject, 'secret');
   await eventually(() => wire);
 
+  const { hostname, port } = new URL(brokerAddress('NATS_URL'));
+  const server = { 'server.address': hostname, 'server.port': Number(port) };
   expect(spans.map(sdk.summaryOf)).toEqual([
-    messagingSpan('send', 'nats', subject),
-    messagingSpan('process', 'nats', subject),
+    messagingSpan('send', 'nats', subject, server),
+    messagingSpan('process', 'nats', subject, server),
   ]);
   expect(wire.values('traceparent')).toEqual([sdk.traceparentOf(spans[0])]);
   expect(sdk.parentOf(spans[1])).toBe(sdk.idOf(spans[0]));

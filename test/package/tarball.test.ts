@@ -21,15 +21,15 @@ afterAll(() => sandbox.remove());
 describe('installed by npm from the tarball', () => {
   testInstalled(() => project);
 
-  test('only the nats and opentelemetry entry points load a peer, and they work', async () => {
+  test('only the opentelemetry entry point loads a peer, and it works', async () => {
     const manifest = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'));
     const peers = [...Object.keys(manifest.peerDependencies), '@opentelemetry/context-async-hooks'];
     const program = addFile(sandbox.extend(project, peers), 'peers.mjs');
     expect(await outputOf(program, TRACEPARENT)).toEqual({
       loaded: {
         byOthers: [],
-        withNats: ['@nats-io/transport-node'],
-        withOpenTelemetry: ['@nats-io/transport-node', '@opentelemetry/api'],
+        withNats: [],
+        withOpenTelemetry: ['@opentelemetry/api'],
       },
       natsHeaders: [TRACEPARENT, TRACEPARENT],
       spanIds: [SPAN_ID, SPAN_ID],

@@ -5,7 +5,7 @@ import { run } from 'trace-carrier';
 import { inject, wrapConnection } from 'trace-carrier/nats';
 import { mapValues } from '../../contract/driver.js';
 import { brokerAddress, uniqueName } from '../../support/clients.js';
-import { listen } from '../../support/values.js';
+import { contextOf, listen } from '../../support/values.js';
 import { CONTEXT, FIELDS, separate } from './ladder.js';
 import { walk } from './walk.js';
 
@@ -121,5 +121,69 @@ describe('long headers', () => {
 
     expect(trace).toEqual(FIELDS);
     expect(events).toEqual([]);
+  });
+});
+
+describe('headers that the client adds after the context', () => {
+  /** The largest payload that the bare client sends with these options. */
+  function largestPayload(added) {
+    return MAX_PAYLOAD - toHeaders(added).encode().length;
+  }
+  const contextBytes = 70;
+  const justTraceparent = contextOf();
+
+  describe.each(['wrapped', 'injected'])('%s', (way) => {
+    test.each([
+      [{ traceDestination: 'hops.é' }, { 'Nats-Trace-Dest': ['hops.é'] }],
+      [{ traceOnly: true }, { 'Nats-Trace-Only': ['true'] }],
+    ])('%j is counted to the byte', async (given, added) => {
+      const connection = await open();
+      const { options, kinds } = listen();
+      const sent = [];
+      const { publish } = connection;
+      connection.publish = (subject, data, final) => {
+        publish.call(connection, subject, data, final);
+        sent.push(final.headers.keys());
+      };
+      if (way === 'wrapped') wrapConnection(connection, options);
+
+      try {
+        for (const spare of [contextBytes, contextBytes - 1]) {
+          const data = Buffer.alloc(largestPayload(added) - spare);
+          const own = { ...given, data };
+          const final = way === 'wrapped' ? own : inject(justTraceparent, own, options);
+          run(justTraceparent, () => connection.publish(uniqueName('caps'), data, final));
+        }
+        await connection.flush();
+      } finally {
+        await connection.close();
+      }
+      expect(sent).toEqual([['traceparent', ...Object.keys(added)], Object.keys(added)]);
+      expect(kinds()).toEqual(['dropped traceparent']);
+    });
+  });
+
+  describe("for JetStream's options", () => {
+    const stream = useStream();
+    const publish = (data, msgID, options?) => {
+      const given = { msgID, expect: { streamName: stream }, data };
+      return jetstream(reader).publish(stream, data, inject(justTraceparent, given, options));
+    };
+
+    test('inject leaves room', async () => {
+      const { options, kinds } = listen();
+      const added = { 'Nats-Msg-Id': ['one'], 'Nats-Expected-Stream': [stream] };
+      const data = Buffer.alloc(largestPayload(added) - contextBytes + 1);
+      expect(await publish(data, 'one', options)).toMatchObject({ stream });
+      expect(kinds()).toEqual(['dropped traceparent']);
+    });
+
+    test('the client writes them into the headers that inject gave', async () => {
+      const { seq } = await publish('a', 'two');
+      expect(await publish('a', 'two')).toMatchObject({ seq, duplicate: true });
+      const manager = await jetstreamManager(reader);
+      const { header } = await manager.streams.getMessage(stream, { seq });
+      expect(header.get('traceparent')).toBe(justTraceparent.traceparent);
+    });
   });
 });

@@ -26,7 +26,7 @@ describe('a payload with its headers', () => {
     definition,
     sends,
     cap: 32_768,
-    route: { maxPayload: 32_768 },
+    route: { connection: { info: { max_payload: 32_768 } } },
     encode: (messages) => headerBytes(messages) + Buffer.from(messages[0].data ?? '').length,
   });
 });

@@ -1,0 +1,95 @@
+// How the messages of a subscription reach the application: by a callback or by iteration.
+import { type Receiver, run, type TraceContext } from '../../src/index.js';
+import { getter } from './headers.js';
+import { isApplicationSubject, isOwnInbox } from './subjects.js';
+import type { Msg, NatsMessage, NatsRoute } from './types.js';
+
+export type SubscriptionCallback = (this: unknown, error: unknown, message: Msg) => unknown;
+
+/** The consumer's side of a wrapped connection, with the adapter's `extract`. */
+export interface Consumer {
+  receiver: Receiver<NatsMessage, NatsRoute>;
+  extract: (message: NatsMessage) => TraceContext | undefined;
+}
+
+/**
+ * The message in a subscription's `(error, message)` or a JetStream consumer's `(message)`. There is
+ * none in a call for an error or for a status.
+ */
+export function locateMessage(first: unknown, second: unknown): NatsMessage | undefined {
+  const given = first ? first : second;
+  if (typeof given !== 'object' || given === null) return undefined;
+  const isError = given === first && !('data' in given || 'headers' in given);
+  const message = given as NatsMessage;
+  return isError || isStatus(message) ? undefined : message;
+}
+
+/** A heartbeat, a flow control request or a "no responders", which the server itself sends. */
+function isStatus(message: NatsMessage): boolean {
+  try {
+    const { headers } = message;
+    if (!headers?.code || message.data?.length) return false;
+    return getter.get(headers, 'traceparent') === undefined;
+  } catch {
+    // The client throws for a header that it cannot decode. That is reported when it is read.
+    return false;
+  }
+}
+
+/**
+ * The client calls back from its socket, where the context is that of whichever request opened the
+ * connection. No callback is left to run in that.
+ */
+export function wrapCallback(
+  callback: SubscriptionCallback,
+  subject: string,
+  route: NatsRoute,
+  { receiver, extract }: Consumer,
+): SubscriptionCallback {
+  // The callback of such a subscription is the client's own, which hands the message on.
+  if (!isApplicationSubject(subject) || isOwnInbox(subject, route.connection)) {
+    return function (error, message) {
+      if (!error) receiver.received(message, route);
+      const call = (): unknown => callback.call(this, error, message);
+      return receiver.options().enabled ? run(undefined, call) : call();
+    };
+  }
+
+  const traced = receiver.wrapHandler(callback, (error, message) => [
+    locateMessage(error, message),
+    route,
+  ]);
+  return function (error, message) {
+    if (error || !isFromStream(message)) return traced.call(this, error, message);
+
+    // A push consumer's callback hands the message on too. Its span is made where it is handled, by
+    // `wrapHandler` or `withMessage`. Code that uses neither still continues the sender's trace.
+    receiver.received(message, route);
+    const call = (): unknown => callback.call(this, error, message);
+    return receiver.options().enabled ? run(extract(message), call) : call();
+  };
+}
+
+function isFromStream(message: Msg | undefined): boolean {
+  return message?.reply?.startsWith('$JS.ACK.') === true;
+}
+
+/** Has `note` called for each message that is taken from `messages`, and returns the same object. */
+export function noteIterated<T>(messages: T, note: (message: NatsMessage) => void): T {
+  const iterable = messages as Partial<AsyncIterable<NatsMessage>> | undefined;
+  const iterate = iterable?.[Symbol.asyncIterator];
+  // A user's mock may give anything.
+  if (!iterable || typeof iterate !== 'function' || !Object.isExtensible(iterable)) return messages;
+
+  iterable[Symbol.asyncIterator] = function () {
+    const iterator = iterate.call(this);
+    const next = iterator.next.bind(iterator);
+    iterator.next = async () => {
+      const step = await next();
+      if (!step.done) note(step.value);
+      return step;
+    };
+    return iterator;
+  };
+  return messages;
+}

@@ -1,0 +1,107 @@
+// Replaces the methods of a connection. `publishMessage`, `requestMany`, JetStream and services all
+// send through `publish` or `request`, and receive through `subscribe`.
+import type { Receipt, Sender } from '../../src/index.js';
+import { copyOf, wrapMethods } from '../../src/kit.js';
+import { unlessEmpty } from './headers.js';
+import { type Consumer, noteIterated, type SubscriptionCallback, wrapCallback } from './receive.js';
+import { isPromise, watchReply } from './replies.js';
+import { isApplicationSubject } from './subjects.js';
+import type { ConnectionFacts, NatsMessage, NatsRoute, SendOptions } from './types.js';
+
+type SendArgs = [subject: string, data?: NatsMessage['data'], options?: SendOptions];
+
+interface SubscriptionOptions {
+  callback?: SubscriptionCallback;
+  queue?: string;
+}
+
+/** What is used of a connection. */
+interface Connection extends ConnectionFacts {
+  publish: (...args: SendArgs) => unknown;
+  request: (...args: SendArgs) => unknown;
+  requestMany: (...args: SendArgs) => unknown;
+  subscribe: (...args: [subject: string, options?: SubscriptionOptions]) => unknown;
+}
+
+export function instrumentConnection(
+  client: object,
+  sender: Sender<NatsMessage, NatsRoute>,
+  consumer: Consumer,
+): void {
+  const { receiver } = consumer;
+  const connection = client as Connection;
+  const replyRoute: NatsRoute = { connection };
+  const noteReply = (reply: NatsMessage): void => receiver.received(reply, replyRoute);
+
+  /** The request that the client has been given, and is about to pass to `publish`. */
+  let pendingRequest: SendArgs | undefined;
+
+  function isPendingRequest([subject, data]: SendArgs): boolean {
+    return pendingRequest?.[0] === subject && pendingRequest[1] === data;
+  }
+
+  function send(args: SendArgs, deliver: (args: SendArgs, receipt?: Receipt) => unknown): unknown {
+    const [subject, data, sendOptions] = args;
+    if (!isApplicationSubject(subject)) return deliver(args);
+    const message = { subject, data, headers: sendOptions?.headers };
+    const route = { destination: subject, connection, sendOptions };
+    return sender.one(message, route, (traced, receipt) =>
+      deliver(traced === message ? args : withHeadersOf(traced, args), receipt),
+    );
+  }
+
+  wrapMethods(connection, {
+    publish: (original) =>
+      function (this: unknown, ...args) {
+        if (!isPendingRequest(args)) return send(args, (traced) => original.apply(this, traced));
+        pendingRequest = undefined;
+        return original.apply(this, args);
+      },
+
+    request: (original) =>
+      function (this: unknown, ...args) {
+        // The result goes past `send`, because a tracer would put a promise of its own in its place.
+        let result: unknown;
+        send(args, (traced, receipt) => {
+          pendingRequest = traced;
+          try {
+            result = original.apply(this, traced);
+          } finally {
+            pendingRequest = undefined;
+          }
+          if (isPromise(result)) result = watchReply(result, args[2], noteReply, receipt);
+        });
+        return result;
+      },
+
+    requestMany: (original) =>
+      function (this: unknown, ...args) {
+        const result = original.apply(this, args);
+        if (!isPromise(result)) return result;
+        return result.then((replies) => noteIterated(replies, noteReply));
+      },
+
+    subscribe: (original) =>
+      function (this: unknown, ...args) {
+        const [subject, options] = args;
+        const route = { connection, queue: options?.queue || undefined };
+        if (typeof options?.callback !== 'function') {
+          const subscription = original.apply(this, args);
+          return noteIterated(subscription, (message) => receiver.received(message, route));
+        }
+        const copy = copyOf(options);
+        copy.callback = wrapCallback(options.callback, subject, route, consumer);
+        return original.call(this, subject, copy);
+      },
+  });
+}
+
+function withHeadersOf(traced: NatsMessage, args: SendArgs): SendArgs {
+  const [subject, data, given] = args;
+  const headers = unlessEmpty(traced.headers);
+  if (headers === given?.headers) return args;
+  if (!given) return [subject, data, { headers }];
+  const options = copyOf(given);
+  options.headers = headers;
+  return [subject, data, options];
+}
