@@ -1,7 +1,8 @@
 import { expect, test } from '@jest/globals';
-import { defineAdapter, run, withBaggage } from 'trace-carrier';
+import { current, defineAdapter, run, withBaggage } from 'trace-carrier';
+import { eventually } from '../support/clients.js';
 import { listen, TRACEPARENT } from '../support/values.js';
-import { FIELDS, OTHER_CONTEXT, OTHER_FIELDS, type Rig } from './rig.js';
+import { FIELDS, fieldsOf, OTHER_CONTEXT, OTHER_FIELDS, type Rig } from './rig.js';
 
 /** Whose context a handler gets, and whose it must never get. */
 export function trust(rig: Rig) {
@@ -28,6 +29,30 @@ export function trust(rig: Rig) {
     rig.expectContinued(seen.nothing, 'CONSUMER');
     expect(heard.kinds()).toEqual(Array(3).fill('error mode'));
   });
+
+  if (!driver.wrapsOnlyHandlers) {
+    test("applies a client's restart wherever its messages are read later", async () => {
+      let args;
+      await rig.place.consume((...given) => void (args = given), [{ mode: 'restart' }]);
+      await rig.sendBare({ hello: { ...FIELDS, baggage: 'role=admin' } });
+      const message = driver.messageIn(await eventually(() => args));
+
+      const contexts = (options?) => [
+        fieldsOf(adapter.withMessage(message, current, options)),
+        fieldsOf(adapter.wrapHandler(() => current(), options)(...args)),
+      ];
+      expect(adapter.extract(message)).toBeUndefined();
+      expect(adapter.extract(message, { sampleRate: 1 })).toBeUndefined();
+      for (const fields of [...contexts(), ...contexts({ sampleRate: 1 })]) {
+        rig.expectStarted(fields, 'CONSUMER');
+      }
+
+      const trusting = { mode: 'forward', baggage: false };
+      const expected = { ...FIELDS, baggage: undefined };
+      expect(fieldsOf(adapter.extract(message, trusting))).toEqual(expected);
+      for (const fields of contexts(trusting)) rig.expectContinued(fields, 'CONSUMER', expected);
+    });
+  }
 
   test("lets a handler's own options stand, and the client's fill in", async () => {
     const observer = rig.observer();
