@@ -2,8 +2,9 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { SPAN_ID, TRACEPARENT } from '../support/values.js';
-import { ENTRIES, WITHOUT_PEERS } from './entry-points.js';
+import { ENTRIES, specifierOf, WITHOUT_PEERS } from './entry-points.js';
 import { expectToWork, testInstalled } from './installed.js';
+import { optionsIn } from './options.js';
 import { addFile, gzippedSize, outputOf } from './programs.js';
 import { CHECKOUT, exec, INSTALL_TIMEOUT_MS, npmInstall, Sandbox, TOOLS } from './sandbox.js';
 import { typeErrors } from './type-errors.js';
@@ -25,7 +26,8 @@ describe('installed by npm from the tarball', () => {
     const manifest = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'));
     const peers = [...Object.keys(manifest.peerDependencies), '@opentelemetry/context-async-hooks'];
     const program = addFile(sandbox.extend(project, peers), 'peers.mjs');
-    expect(await outputOf(program, TRACEPARENT)).toEqual({
+    const others = WITHOUT_PEERS.map(specifierOf);
+    expect(await outputOf(program, TRACEPARENT, ...others)).toEqual({
       loaded: {
         byOthers: [],
         withNats: [],
@@ -127,6 +129,20 @@ describe('the types', () => {
     },
     INSTALL_TIMEOUT_MS,
   );
+
+  test('let every option be undefined under exactOptionalPropertyTypes', () => {
+    const clients = ENTRIES.flatMap((name) => packagesOf[name] ?? [name]);
+    const options = optionsIn(sandbox.extend(project, ['@types/node', ...clients]));
+    expect(options.map(([name]) => name)).toEqual(
+      expect.arrayContaining([
+        'core configure.mode',
+        'core TraceContext.sampled',
+        'sqs wrapClient.traceHeader',
+        'opentelemetry useOpenTelemetry.spans',
+      ]),
+    );
+    expect(options.filter(([, acceptsUndefined]) => !acceptsUndefined)).toEqual([]);
+  });
 
   test('are the same for import and for require', () => {
     const user = sandbox.extend(project, ['@types/node']);

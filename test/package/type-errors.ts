@@ -6,7 +6,7 @@ import { CHECKOUT } from './sandbox.js';
 /** The libraries and the clients' types are most of every program, so they are parsed once. */
 const parsed = new Map<string, ts.SourceFile>();
 
-function compile(project: string, files: string[], settings: object) {
+export function compile(project: string, files: string[], settings: object) {
   const { options } = ts.convertCompilerOptionsFromJson(
     {
       module: 'nodenext',

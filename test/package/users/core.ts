@@ -1,7 +1,6 @@
 import * as core from 'trace-carrier';
 import { extract as extractFromKafka } from 'trace-carrier/kafkajs';
 import { records, withMessage, type RabbitMqEvent } from 'trace-carrier/lambda';
-import { useOpenTelemetry } from 'trace-carrier/opentelemetry';
 
 export const context = core.TraceContext.create().withBaggage(core.Baggage.parse('user=7'));
 export const traceId: string | undefined = core.run(context, () => core.current()?.traceId);
@@ -11,7 +10,6 @@ export const map = core.inject(context, new Map<string, string>(), {
   onEvent: (event) => console.warn(event.reason),
 });
 export const fromKafka = extractFromKafka({ headers: { traceparent: context.traceparent } });
-export const undo: () => void = useOpenTelemetry({ relation: 'link' });
 export const bodies = (event: RabbitMqEvent): string[] =>
   records(event).map((record) => withMessage(record, () => record.data));
 

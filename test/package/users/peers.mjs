@@ -8,9 +8,7 @@ const peersLoaded = () =>
   Object.keys(require('trace-carrier/package.json').peerDependencies).filter(isLoaded);
 
 const cores = await load('trace-carrier');
-for (const name of ['amqplib', 'kafkajs', 'sqs', 'sns', 'lambda']) {
-  await load(`trace-carrier/${name}`);
-}
+for (const specifier of process.argv.slice(3)) await load(specifier);
 const loaded = { byOthers: peersLoaded() };
 const nats = await load('trace-carrier/nats');
 loaded.withNats = peersLoaded();
