@@ -9,7 +9,9 @@ import { median, publish, rounded } from './support/report.js';
 const WARM_UP_ROUNDS = 4;
 const ROUNDS = 41;
 const WAYS = ['bare', 'floor', 'ours', 'ours with spans', 'OpenTelemetry'];
-const ADAPTERS = process.argv[2] ? process.argv.slice(2) : ['amqplib', 'kafkajs', 'sqs', 'nats'];
+const ADAPTERS = process.argv[2]
+  ? process.argv.slice(2)
+  : ['amqplib', 'kafkajs', 'sqs', 'nats', 'bullmq'];
 
 function answerOf(worker: ChildProcess): Promise<Round> {
   return new Promise((resolve, reject) => {

@@ -2,10 +2,12 @@
 import type * as Sqs from '@aws-sdk/client-sqs';
 import type * as Nats from '@nats-io/transport-node';
 import type * as Amqplib from 'amqplib';
+import type * as Bullmq from 'bullmq';
 import type * as Kafkajs from 'kafkajs';
 import { randomUUID } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { wrapChannel } from 'trace-carrier/amqplib';
+import { wrapHandler as wrapProcessor, wrapQueue } from 'trace-carrier/bullmq';
 import { wrapConsumer, wrapProducer } from 'trace-carrier/kafkajs';
 import { wrapConnection } from 'trace-carrier/nats';
 import { wrapClient, wrapHandler } from 'trace-carrier/sqs';
@@ -123,10 +125,38 @@ const nats: Open = async ({ wraps, header, inTrace }, handled) => {
   };
 };
 
+const bullmq: Open = async ({ wraps, header, inTrace }, handled) => {
+  const { Queue, Worker } = require('bullmq') as typeof Bullmq;
+  const connection = { url: address('REDIS_URL') };
+  const queue = new Queue(name, { connection, defaultJobOptions: { removeOnComplete: true } });
+  if (wraps) wrapQueue(queue);
+  const processor = (): Promise<void> => Promise.resolve(handled());
+  const worker = new Worker(name, wraps ? wrapProcessor(processor) : processor, {
+    connection,
+    concurrency: 50,
+  });
+  await worker.waitUntilReady();
+  const sendOne = (): Promise<unknown> => {
+    if (!header) return queue.add('job', text);
+    return queue.add('job', text, {
+      telemetry: { metadata: JSON.stringify({ traceparent: header }) },
+    });
+  };
+  return {
+    send: (length) => Promise.all(Array.from({ length }, () => inTrace(sendOne))),
+    async close() {
+      await worker.close();
+      await queue.obliterate();
+      await queue.close();
+    },
+  };
+};
+
 /** `atOnce` messages are sent and consumed before the next are sent. */
 export const BROKERS = {
   amqplib: { open: amqplib, atOnce: 500, perRound: 20_000 },
   kafkajs: { open: kafkajs, atOnce: 100, perRound: 10_000 },
   sqs: { open: sqs, atOnce: 10, perRound: 1_500 },
   nats: { open: nats, atOnce: 500, perRound: 50_000 },
+  bullmq: { open: bullmq, atOnce: 100, perRound: 1_500 },
 };

@@ -1,8 +1,10 @@
 import { describe, expect, test } from '@jest/globals';
 import amqp from 'amqplib';
+import * as bullmq from 'bullmq';
 import { isDeepStrictEqual } from 'node:util';
 import { current, run } from 'trace-carrier';
 import { amqplibDriver } from '../contract/drivers/amqplib.js';
+import { bullmqDriver } from '../contract/drivers/bullmq.js';
 import { kafkajsDriver } from '../contract/drivers/kafkajs.js';
 import { natsDriver } from '../contract/drivers/nats.js';
 import { sqsDriver } from '../contract/drivers/sqs.js';
@@ -108,6 +110,7 @@ function isolation(rig: Rig) {
   );
 }
 
-describe.each([amqplibDriver(amqp), kafkajsDriver(4), sqsDriver, natsDriver])('$system', (driver) =>
-  withRig(driver, isolation, [plain, withSdk]),
+describe.each([amqplibDriver(amqp), kafkajsDriver(4), sqsDriver, natsDriver, bullmqDriver(bullmq)])(
+  '$system',
+  (driver) => withRig(driver, isolation, [plain, withSdk]),
 );
