@@ -1,5 +1,7 @@
-import { beforeEach, expect, test } from '@jest/globals';
+import { afterEach, beforeEach, expect, test } from '@jest/globals';
+import { metrics } from '@opentelemetry/api';
 import { records, withMessage, wrapHandler } from 'trace-carrier/lambda';
+import { CONSUMED, registerMeters } from '../opentelemetry/meters.js';
 import { messagingSpan, setUp, spans, summaryOf } from '../opentelemetry/sdk.js';
 import * as shapes from './shapes.js';
 
@@ -7,7 +9,12 @@ const ID = 'messaging.message.id';
 const PARTITION = 'messaging.destination.partition.id';
 const IN_SHARD = { [PARTITION]: 'shardId-000000000003', [ID]: '4959' };
 
-beforeEach(() => void setUp());
+let meters;
+beforeEach(() => {
+  meters = registerMeters();
+  setUp();
+});
+afterEach(() => metrics.disable());
 
 test.each([
   ['aws_kinesis', shapes.listed([shapes.kinesis()]), IN_SHARD],
@@ -32,4 +39,18 @@ test.each([
   withMessage(record, () => {});
   expect(spans).toMatchObject([{ name: 'process', attributes: { 'messaging.system': system } }]);
   expect(spans[0].attributes['messaging.destination.name']).toBeUndefined();
+});
+
+test('metrics count each record under its own system and destination', async () => {
+  [shapes.sqs(), shapes.sqs(), shapes.kinesis(), shapes.s3()].forEach(wrapHandler(() => {}));
+  const counted = (await meters.series(CONSUMED)).map(({ attributes, count }) => [
+    attributes['messaging.system'],
+    attributes['messaging.destination.name'],
+    count,
+  ]);
+  expect(counted).toEqual([
+    ['aws_sqs', 'orders', 2],
+    ['aws_kinesis', 'orders', 1],
+    ['aws_s3', 'orders', 1],
+  ]);
 });
