@@ -2,7 +2,7 @@
 export { MAX_VALUE_BYTES } from './carrier/decode.js';
 export { defaultGetter, defaultHeaderNames, defaultSetter } from './carrier/default-carrier.js';
 export { formatXRay, parseXRay } from './carrier/formats/xray.js';
-export { copyOf, copyTable } from './messaging/copy.js';
+export { copyOf, copyOwn, copyTable, isPlainObject } from './messaging/copy.js';
 export { wrapMethods, type Wrappers } from './messaging/methods.js';
 export { byteLength } from './messaging/room.js';
 export { bindToCaller } from './runtime/active.js';

@@ -1,5 +1,5 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { copyOf } from '../../src/kit.js';
+import { copyOf, isPlainObject } from '../../src/kit.js';
 import { copyHeaders, getter, headerNames, setter } from './headers.js';
 import { roomInBatch, roomOnMessage } from './size.js';
 import type { EachBatch, EachMessage, KafkaMessage, KafkaRoute } from './types.js';
@@ -13,7 +13,9 @@ export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
   headers: (message) => message.headers,
 
   copy(message) {
-    const copy = copyOf(message);
+    // A spread is the fastest copy, as long as no property has to be added to it.
+    const canSpread = message.headers !== undefined && isPlainObject(message);
+    const copy: KafkaMessage = canSpread ? { ...message } : copyOf(message);
     copy.headers = copyHeaders(message.headers, message.value ?? message.key);
     return copy;
   },

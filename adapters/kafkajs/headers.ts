@@ -1,12 +1,9 @@
 // The header shapes of the Kafka clients: an object (kafkajs, Confluent's KafkaJS API), a list of
 // one-key objects (node-rdkafka, Lambda) and a Map whose keys may be Buffers (Platformatic).
 import type { Getter, Setter } from '../../src/index.js';
-import { defaultGetter, defaultHeaderNames, defaultSetter } from '../../src/kit.js';
+import { copyOwn, defaultGetter, defaultHeaderNames, defaultSetter } from '../../src/kit.js';
 import { headerCost } from './size.js';
-
-function isMap(headers: object): headers is Map<unknown, unknown> {
-  return typeof (headers as Map<unknown, unknown>).get === 'function';
-}
+import { isMap } from './types.js';
 
 /**
  * Platformatic takes names and values as text or as bytes, whichever its serializers expect. So
@@ -18,7 +15,7 @@ const examples = new WeakMap<object, [name: unknown, value: unknown] | undefined
 export function copyHeaders(headers: object | undefined, body: unknown): object {
   if (!headers) return {};
   if (Array.isArray(headers)) return [...(headers as object[])];
-  if (!isMap(headers)) return { ...headers };
+  if (!isMap(headers)) return copyOwn(headers);
   const copy = new Map(headers);
   if (copy.size === 0) examples.set(copy, [body, body]);
   return copy;

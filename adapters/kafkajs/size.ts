@@ -1,6 +1,6 @@
 // Sizes in a record batch of message format 2 (kafkajs, src/protocol/recordBatch).
 import type { Gauge, Room } from '../../src/index.js';
-import type { KafkaMessage, KafkaRoute } from './types.js';
+import { isMap, type KafkaMessage, type KafkaRoute } from './types.js';
 
 type BytesOf = Gauge['bytesOf'];
 
@@ -16,6 +16,9 @@ const BATCH_OVERHEAD = 61;
 const RECORD_OVERHEAD = 2;
 /** What a timestamp delta can add to that. */
 const LONGEST_DELTA = 7;
+const LONGEST_VARINT = 5;
+/** With the record's length, its offset, the lengths of key and value, and the count of headers. */
+const MOST_RECORD_OVERHEAD = RECORD_OVERHEAD + LONGEST_DELTA + 5 * LONGEST_VARINT;
 /** More than trace context can ever add to a record. */
 const MOST_BYTES_ADDED = 65_536;
 const MOST_HEADERS_ADDED = 32;
@@ -42,18 +45,49 @@ interface BatchSize {
 }
 
 export function roomOnMessage(message: KafkaMessage, gauge: Gauge<KafkaRoute>): Room {
-  return roomInBatch([message], gauge);
+  if (gauge.exact) return exactRoom([message], gauge);
+  return leastRoom(mostBytesOf(message, gauge.bytesOf), gauge);
 }
 
 export function roomInBatch(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>): Room {
-  const { route, maxBytes, exact } = gauge;
+  if (gauge.exact) return exactRoom(messages, gauge);
+  let bytes = 0;
+  for (const message of messages) bytes += mostBytesOf(message, gauge.bytesOf);
+  return leastRoom(bytes, gauge);
+}
+
+/** The room that is sure to be there, under the lowest of the caps. */
+function leastRoom(recordBytes: number, { maxBytes }: Gauge<KafkaRoute>): Room {
+  const bytes = BATCH_OVERHEAD + recordBytes;
+  return { bytes: (maxBytes ?? NATIVE_MAX_BYTES) - bytes - codecGrowth(bytes) };
+}
+
+/** A bound that takes every varint at its longest. */
+function mostBytesOf({ key, value, headers }: KafkaMessage, bytesOf: BytesOf): number {
+  let bytes = MOST_RECORD_OVERHEAD + bytesOf(key as string) + bytesOf(value as string);
+  if (!headers) return bytes;
+  if (Array.isArray(headers) || isMap(headers)) return bytes + sizeOfHeaders(headers, bytesOf).bytes;
+  for (const name in headers) {
+    const header = (headers as Record<string, unknown>)[name];
+    if (Array.isArray(header)) bytes += sizeOfHeaders({ [name]: header }, bytesOf).bytes;
+    else bytes += 2 * LONGEST_VARINT + bytesOf(name) + bytesOf(header as string);
+  }
+  return bytes;
+}
+
+/** Data that does not compress comes out of a codec a little larger. */
+function codecGrowth(bytes: number): number {
+  return 64 + (bytes >> 10);
+}
+
+function exactRoom(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>): Room {
+  const { route, maxBytes } = gauge;
   const { least, most } = sizeOfBatch(messages, gauge);
   // Only the clients built on librdkafka take a list of headers.
   const isNative = route?.isNative ?? Array.isArray(messages[0]?.headers);
   // Context never carries a batch over the older cap. One that is over it already has a newer one.
-  const brokerCap = exact && least > OLDER_MAX_BYTES ? BROKER_MAX_BYTES : OLDER_MAX_BYTES;
+  const brokerCap = least > OLDER_MAX_BYTES ? BROKER_MAX_BYTES : OLDER_MAX_BYTES;
   const cap = maxBytes ?? (isNative ? NATIVE_MAX_BYTES : brokerCap);
-  if (!exact) return { bytes: cap - most };
 
   // librdkafka's own check allows for less overhead, and with no route the client may be that one.
   const leastCounted = route?.isNative === false ? least : least - BATCH_OVERHEAD;
@@ -81,8 +115,7 @@ function sizeOfBatch(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>
     if (timestamp !== undefined) hasTimestamps = true;
   }
   if (hasTimestamps) margin += LONGEST_DELTA * messages.length;
-  // Data that does not compress comes out of a codec a little larger.
-  if (gauge.route?.isCompressed) margin += 64 + (least >> 10);
+  if (gauge.route?.isCompressed) margin += codecGrowth(least);
   return { least, most: least + margin };
 }
 
@@ -99,8 +132,8 @@ function sizeOfHeaders(headers: object | undefined, bytesOf: BytesOf): HeadersSi
   const size = { count: 0, bytes: 0 };
   if (Array.isArray(headers)) {
     for (const header of headers as object[]) addObject(size, header, bytesOf);
-  } else if (typeof (headers as Map<unknown, unknown> | undefined)?.get === 'function') {
-    for (const [name, value] of headers as Map<unknown, unknown>) add(size, name, value, bytesOf);
+  } else if (headers && isMap(headers)) {
+    for (const [name, value] of headers) add(size, name, value, bytesOf);
   } else {
     addObject(size, headers, bytesOf);
   }

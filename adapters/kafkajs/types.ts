@@ -53,3 +53,8 @@ export interface KafkaRoute extends Route {
   /** The client is built on librdkafka, which forms batches itself and has a cap of its own. */
   isNative?: boolean;
 }
+
+/** Whether headers are Platformatic's. The other clients have an object or a list. */
+export function isMap(headers: object): headers is Map<unknown, unknown> {
+  return typeof (headers as Map<unknown, unknown>).get === 'function';
+}

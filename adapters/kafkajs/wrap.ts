@@ -1,6 +1,6 @@
 // Replaces the methods of a producer and of a consumer.
 import type { Receiver, Sender } from '../../src/index.js';
-import { copyOf, wrapMethods } from '../../src/kit.js';
+import { copyOf, isPlainObject, wrapMethods } from '../../src/kit.js';
 import type { KafkaMessage, KafkaRoute, TopicMessages } from './types.js';
 
 type SendRecord = TopicMessages & { compression?: number };
@@ -35,12 +35,16 @@ export function instrumentProducer(
       function (this: unknown, record) {
         if (!hasMessages(record)) return original.call(this, record);
         const { topic, messages, compression } = record;
-        return sender.many([{ messages, route: routeTo(topic, compression) }], (traced) => {
-          if (traced[0] === messages) return original.call(this, record);
-          const copy = copyOf(record);
-          copy.messages = traced[0] ?? messages;
-          return original.call(this, copy);
-        });
+        const route = routeTo(topic, compression);
+        if (messages.length === 1) {
+          const only = messages[0] as KafkaMessage;
+          return sender.one(only, route, (traced) =>
+            original.call(this, withMessages(record, traced === only ? messages : [traced])),
+          );
+        }
+        return sender.many([{ messages, route }], ([traced = messages]) =>
+          original.call(this, withMessages(record, traced)),
+        );
       },
 
     sendBatch: (original) =>
@@ -77,6 +81,13 @@ export function instrumentProducer(
 
 function hasMessages(record: TopicMessages | undefined): boolean {
   return Array.isArray(record?.messages);
+}
+
+function withMessages(record: SendRecord, messages: readonly KafkaMessage[]): SendRecord {
+  if (record.messages === messages) return record;
+  const copy: SendRecord = isPlainObject(record) ? { ...record } : copyOf(record);
+  copy.messages = messages;
+  return copy;
 }
 
 /** kafkajs puts the entries for one topic into one record batch, so they share its cap. */

@@ -1,5 +1,5 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { copyOf, defaultHeaderNames } from '../../src/kit.js';
+import { copyOf, copyOwn, defaultHeaderNames } from '../../src/kit.js';
 import { attributesInBody, nServiceBusAttributes } from '../aws/envelopes.js';
 import { getter, setter } from '../aws/headers.js';
 import { nameIn } from '../aws/wrap.js';
@@ -20,7 +20,7 @@ export const definition: AdapterDefinition<SqsMessage, object> = {
 
   copy(message) {
     const copy = copyOf(message);
-    copy.MessageAttributes = { ...message.MessageAttributes };
+    copy.MessageAttributes = copyOwn(message.MessageAttributes);
     return copy;
   },
 

@@ -25,6 +25,13 @@ export function decode(raw: unknown, field: string, sink: EventSink): Texts {
   }
 }
 
+/** The text of a value that is just a string, or a Buffer of ASCII, of exactly this length. */
+export function textOfLength(raw: unknown, length: number): string | undefined {
+  if (typeof raw === 'string') return raw.length === length ? raw : undefined;
+  const isBuffer = ArrayBuffer.isView(raw) && Buffer.isBuffer(raw);
+  return isBuffer && raw.length === length ? raw.toString('latin1') : undefined;
+}
+
 function decodeRepeats(repeats: unknown[], field: string, sink: EventSink): Texts {
   const texts = Array.from(repeats, (value) => textOf(value, field));
   const firstUnreadable = texts.indexOf(undefined);
@@ -54,8 +61,34 @@ function faultOf(value: unknown): string {
   return `${value === null ? 'null' : typeof value} is neither text nor bytes`;
 }
 
-export function tooLong(bytes: number): string {
+function tooLong(bytes: number): string {
   return `${bytes} bytes is over the ${MAX_VALUE_BYTES} that are read`;
+}
+
+/** How to read a header that is a comma-separated list. */
+export interface ListForm {
+  /** Whether the last repeat replaces the others. Otherwise they are parts of one list. */
+  lastOnly: boolean;
+  mayBeJson: boolean;
+}
+
+/** The list as one text. It is empty if any part of it cannot be read. */
+export function decodeList(raw: unknown, field: string, form: ListForm, sink: EventSink): string {
+  if (typeof raw === 'string' && raw.length <= MAX_VALUE_BYTES) {
+    return form.mayBeJson ? unquote(raw.trim()) : raw.trim();
+  }
+  const repeats = decode(raw, field, sink);
+  let list = '';
+  for (const text of form.lastOnly ? repeats.slice(-1) : repeats) {
+    if (text === undefined) return '';
+    const part = form.mayBeJson ? unquote(text) : text;
+    list = list === '' ? part : `${list},${part}`;
+    if (list.length > MAX_VALUE_BYTES) {
+      report(sink, 'invalid', field, tooLong(list.length));
+      return '';
+    }
+  }
+  return list;
 }
 
 export function isQuoted(text: string): boolean {

@@ -10,6 +10,7 @@ import {
   pickBaggage,
 } from '../values/baggage.js';
 import type { TraceContext } from '../values/trace-context.js';
+import { TraceState } from '../values/trace-state.js';
 import type { Setter } from './carrier.js';
 import type { Scan } from './scan.js';
 import { type HeaderGroup, NO_GROUPS } from './write-formats.js';
@@ -27,12 +28,12 @@ export interface Draft {
   callersBaggage: string;
 }
 
-/** Everything in the context, whatever its size. */
-export function wholeDraft(context: TraceContext | undefined): Draft {
+/** The position of the context, and the baggage, whatever their size. */
+export function wholeDraft(context: TraceContext | undefined, baggage: Baggage | undefined): Draft {
   return {
     traceparent: context?.traceparent ?? '',
     tracestate: context?.traceState.serialize(Infinity) ?? '',
-    baggage: context ? baggageText(context.baggage) : '',
+    baggage: baggage ? baggageText(baggage) : '',
     otherFormats: NO_GROUPS,
     tracestateLoss: undefined,
     baggageLoss: undefined,
@@ -46,25 +47,25 @@ export function limitedDraft(
   baggage: Baggage | undefined,
   settings: Settings,
 ): Draft {
-  const draft = wholeDraft(context);
-
-  const { maxTracestateBytes, oversize } = settings;
-  const { length } = draft.tracestate;
-  if (context && length > maxTracestateBytes) {
-    draft.tracestateLoss = `${length} bytes is over the limit of ${maxTracestateBytes}`;
-    draft.tracestate = oversize === 'drop' ? '' : context.traceState.serialize(maxTracestateBytes);
-  }
-
-  draft.baggage = baggage?.serialize() ?? '';
-  if (baggage && lacksKeys(draft.baggage, baggage)) {
-    draft.baggageLoss = `over ${MAX_BAGGAGE_BYTES} bytes or ${MAX_BAGGAGE_MEMBERS} members`;
-  }
+  const draft = wholeDraft(context, baggage);
+  if (draft.tracestate.length > settings.maxTracestateBytes) limitTracestate(draft, settings);
+  if (draft.baggage !== '') limitBaggage(draft, baggage as Baggage);
   return draft;
 }
 
-/** Cutting begins with repeated keys, whose earlier values nobody reads. */
-function lacksKeys(text: string, baggage: Baggage): boolean {
-  return text !== baggageText(baggage) && Baggage.fromValid(text).size < baggage.size;
+function limitTracestate(draft: Draft, { maxTracestateBytes, oversize }: Settings): void {
+  const whole = TraceState.fromValid(draft.tracestate);
+  draft.tracestateLoss = `${draft.tracestate.length} bytes is over the limit of ${maxTracestateBytes}`;
+  draft.tracestate = oversize === 'drop' ? '' : whole.serialize(maxTracestateBytes);
+}
+
+function limitBaggage(draft: Draft, whole: Baggage): void {
+  const limited = whole.serialize();
+  if (limited === draft.baggage) return;
+  draft.baggage = limited;
+  // Cutting begins with repeated keys, whose earlier values nobody reads.
+  if (Baggage.fromValid(limited).size === whole.size) return;
+  draft.baggageLoss = `over ${MAX_BAGGAGE_BYTES} bytes or ${MAX_BAGGAGE_MEMBERS} members`;
 }
 
 /** What the `baggage` option lets a send write. */

@@ -1,5 +1,6 @@
+import { QUIET } from '../runtime/events.js';
 import type { Options } from '../runtime/options.js';
-import { coreSettings, quietly, type Settings } from '../runtime/settings.js';
+import { coreSettings, type Settings } from '../runtime/settings.js';
 import { expectInstance, expectObject } from '../values/expect.js';
 import type { TraceContext } from '../values/trace-context.js';
 import { Budget } from './budget.js';
@@ -7,9 +8,9 @@ import type { Getter, Setter } from './carrier.js';
 import { accessWith } from './default-carrier.js';
 import { allowedBaggage, type Draft, limitedDraft, removeW3CHeaders, writeDraft } from './draft.js';
 import { fitDrafts } from './fit.js';
-import { contextAt, readTraceparent } from './read-w3c.js';
+import { readTraceparent } from './read-w3c.js';
 import { type Scan, scanHeaders } from './scan.js';
-import { planOtherFormats, type Replacing } from './write-formats.js';
+import { involvesOtherFormats, planOtherFormats } from './write-formats.js';
 
 /** A carrier that comes with a setter alone cannot be read. */
 const NO_GETTER: Getter<unknown> = { get: () => undefined };
@@ -46,21 +47,15 @@ export function inject<C extends H, H = C>(
 /** Clears the carrier of the context that it has, and drafts exactly this one in its place. */
 export function draftForInject<H>(context: TraceContext, scan: Scan<H>, settings: Settings): Draft {
   const draft = limitedDraft(context, allowedBaggage(context.baggage, settings), settings);
-  draft.otherFormats = planOtherFormats(scan, context, replacingIn(scan, settings), settings);
+  if (involvesOtherFormats(scan, settings)) {
+    const replacing = { traceIds: [replacedIn(scan)?.traceId], overwritesAny: true };
+    draft.otherFormats = planOtherFormats(scan, context, replacing, settings);
+  }
   removeW3CHeaders(scan, settings.baggage !== false);
   return draft;
 }
 
-const NOTHING_STALE: Replacing = { traceIds: [], overwritesAny: true };
-
-function replacingIn<H>(scan: Scan<H>, settings: Settings): Replacing {
-  if (!scan.mayHoldOthers) return NOTHING_STALE;
-  return { traceIds: [replacedIn(scan, settings)?.traceId], overwritesAny: true };
-}
-
 /** The context that an inject replaces. What is wrong with it no longer matters to anybody. */
-export function replacedIn<H>(scan: Scan<H>, settings: Settings): TraceContext | undefined {
-  if (scan.traceparent === undefined) return undefined;
-  const position = readTraceparent(scan, quietly(settings));
-  return position && contextAt(position, undefined);
+export function replacedIn<H>(scan: Scan<H>): TraceContext | undefined {
+  return readTraceparent(scan, undefined, QUIET);
 }

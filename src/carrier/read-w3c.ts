@@ -6,10 +6,22 @@ import { normalizeMembers } from '../values/baggage-grammar.js';
 import { Baggage, NO_BAGGAGE, pickBaggage } from '../values/baggage.js';
 import { TraceContext } from '../values/trace-context.js';
 import { NO_TRACE_STATE, TraceState } from '../values/trace-state.js';
-import { isTraceparent, traceparentFault } from '../values/traceparent-grammar.js';
+import {
+  isTraceparent,
+  TRACEPARENT_LENGTH,
+  traceparentFault,
+} from '../values/traceparent-grammar.js';
 import { normalizeList } from '../values/tracestate-grammar.js';
 import { tracestateNameFor } from './aliases.js';
-import { decode, isQuoted, MAX_VALUE_BYTES, type Texts, tooLong, unquote } from './decode.js';
+import {
+  decode,
+  decodeList,
+  isQuoted,
+  type ListForm,
+  textOfLength,
+  type Texts,
+  unquote,
+} from './decode.js';
 import { rawValue, type Scan } from './scan.js';
 
 /** What has been found on a message. */
@@ -23,65 +35,88 @@ export interface Found {
 
 export const NOTHING: Found = { context: undefined, baggage: undefined, foreign: undefined };
 
-/** A valid traceparent with its tracestate. */
-export interface Position {
-  readonly traceparent: string;
-  readonly traceState: TraceState;
-}
-
 /** `earlier` is what was found in the message's other headers, which held no context. */
 export function readW3C<H>(scan: Scan<H>, settings: Settings, earlier: Found): Found {
-  const position = readTraceparent(scan, settings) ?? readAliases(scan, settings);
   const baggage = earlier.baggage ?? readAllowedBaggage(scan, settings);
-  if (position === undefined) {
-    return baggage === earlier.baggage ? earlier : { ...NOTHING, baggage };
-  }
-  return { context: contextAt(position, baggage), baggage, foreign: undefined };
+  const context = readTraceparent(scan, baggage, settings) ?? readAliases(scan, baggage, settings);
+  if (context === undefined && baggage === undefined) return NOTHING;
+  return { context, baggage, foreign: undefined };
 }
 
-export function contextAt(position: Position, baggage: Baggage | undefined): TraceContext {
-  return TraceContext.fromValid(position.traceparent, position.traceState, baggage ?? NO_BAGGAGE);
-}
-
-export function readTraceparent<H>(scan: Scan<H>, sink: EventSink): Position | undefined {
+/** The context in the `traceparent` and `tracestate` headers, with this baggage. */
+export function readTraceparent<H>(
+  scan: Scan<H>,
+  baggage: Baggage | undefined,
+  sink: EventSink,
+): TraceContext | undefined {
   if (scan.traceparent === undefined) return undefined;
-  return readPosition('traceparent', scan.traceparent, 'tracestate', scan.tracestate, sink);
+  return readPair(scan, W3C_NAMES, baggage ?? NO_BAGGAGE, sink);
 }
 
-function readAliases<H>(scan: Scan<H>, settings: Settings): Position | undefined {
+function readAliases<H>(
+  scan: Scan<H>,
+  baggage: Baggage | undefined,
+  settings: Settings,
+): TraceContext | undefined {
   if (!scan.mayHoldOthers) return undefined;
   for (const alias of settings.aliases) {
-    const rawParent = rawValue(scan, alias, settings);
-    if (rawParent === undefined) continue;
+    const traceparent = rawValue(scan, alias, settings);
+    if (traceparent === undefined) continue;
     const stateName = tracestateNameFor(alias);
-    const rawState = stateName && rawValue(scan, stateName, settings);
-    const position = readPosition(alias, rawParent, stateName ?? '', rawState, settings);
-    if (position) return position;
+    const tracestate = stateName && rawValue(scan, stateName, settings);
+    const names = { traceparent: alias, tracestate: stateName ?? '' };
+    const context = readPair({ traceparent, tracestate }, names, baggage ?? NO_BAGGAGE, settings);
+    if (context) return context;
   }
   return undefined;
 }
 
-function readPosition(
-  parentName: string,
-  rawParent: unknown,
-  stateName: string,
-  rawState: unknown,
-  sink: EventSink,
-): Position | undefined {
-  const parents = decode(rawParent, parentName, sink);
-  const given = lastValidTraceparent(parents, parentName, sink);
-  if (given === undefined) return undefined;
-  const traceparent = unquote(given);
-  if (rawState === undefined) return { traceparent, traceState: NO_TRACE_STATE };
+/** The values, or the names, of a traceparent header and of the tracestate that goes with it. */
+interface Pair<T> {
+  readonly traceparent: T;
+  readonly tracestate: T;
+}
 
-  // Repeats of a tracestate make one list, unless a retry appended the traceparent as well.
-  const states = decode(rawState, stateName, sink);
-  const ofThisParent = parents.length > 1 ? states.slice(-1) : states;
-  // A quote is a valid character in a tracestate, so the traceparent tells whether both are JSON.
-  const list = normalizeList(joinRepeats(ofThisParent, isQuoted(given), stateName, sink));
-  if (typeof list === 'string') return { traceparent, traceState: TraceState.fromValid(list) };
-  report(sink, 'invalid', stateName, list.fault);
-  return { traceparent, traceState: NO_TRACE_STATE };
+const AS_WRITTEN: ListForm = { lastOnly: false, mayBeJson: false };
+const MAYBE_JSON: ListForm = { lastOnly: false, mayBeJson: true };
+
+const W3C_NAMES: Pair<string> = { traceparent: 'traceparent', tracestate: 'tracestate' };
+
+function readPair(
+  raw: Pair<unknown>,
+  names: Pair<string>,
+  baggage: Baggage,
+  sink: EventSink,
+): TraceContext | undefined {
+  // Nearly every traceparent is one value, with no padding or quotes to take off.
+  const text = textOfLength(raw.traceparent, TRACEPARENT_LENGTH);
+  if (text === undefined || !isTraceparent(text)) return decodePair(raw, names, baggage, sink);
+  const traceState = readTraceState(raw.tracestate, names.tracestate, AS_WRITTEN, sink);
+  return TraceContext.fromValid(text, traceState, baggage);
+}
+
+function decodePair(
+  raw: Pair<unknown>,
+  names: Pair<string>,
+  baggage: Baggage,
+  sink: EventSink,
+): TraceContext | undefined {
+  const repeats = decode(raw.traceparent, names.traceparent, sink);
+  const text = lastValidTraceparent(repeats, names.traceparent, sink);
+  if (text === undefined) return undefined;
+  // A retry that appended the traceparent appended its tracestate too. And since a quote is valid
+  // in a tracestate, it is the traceparent that tells whether both are JSON strings.
+  const form = { lastOnly: repeats.length > 1, mayBeJson: isQuoted(text) };
+  const traceState = readTraceState(raw.tracestate, names.tracestate, form, sink);
+  return TraceContext.fromValid(unquote(text), traceState, baggage);
+}
+
+function readTraceState(raw: unknown, name: string, form: ListForm, sink: EventSink): TraceState {
+  if (raw === undefined) return NO_TRACE_STATE;
+  const list = normalizeList(decodeList(raw, name, form, sink));
+  if (typeof list === 'string') return TraceState.fromValid(list);
+  report(sink, 'invalid', name, list.fault);
+  return NO_TRACE_STATE;
 }
 
 /** Retries append, so of repeats the last valid one stands. It is given with any quotes. */
@@ -108,24 +143,9 @@ export function readAllowedBaggage<H>(scan: Scan<H>, settings: Settings): Baggag
 
 export function readBaggage<H>(scan: Scan<H>, sink: EventSink): Baggage | undefined {
   if (scan.baggage === undefined) return undefined;
-  const text = joinRepeats(decode(scan.baggage, 'baggage', sink), true, 'baggage', sink);
+  const text = decodeList(scan.baggage, 'baggage', MAYBE_JSON, sink);
   if (text === '') return undefined;
   const { list, invalid } = normalizeMembers(text);
   if (invalid > 0) report(sink, 'invalid', 'baggage', `invalid members: ${invalid}`);
   return Baggage.fromValid(list);
-}
-
-/** The repeats as one comma-separated list. It is empty if any of them cannot be read. */
-function joinRepeats(texts: Texts, mayBeJson: boolean, name: string, sink: EventSink): string {
-  let list = '';
-  for (const text of texts) {
-    if (text === undefined) return '';
-    const part = mayBeJson ? unquote(text) : text;
-    list = list === '' ? part : `${list},${part}`;
-    if (list.length > MAX_VALUE_BYTES) {
-      report(sink, 'invalid', name, tooLong(list.length));
-      return '';
-    }
-  }
-  return list;
 }

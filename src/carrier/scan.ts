@@ -24,7 +24,7 @@ type Table = Record<string, unknown>;
 /** It never throws. */
 export function scanHeaders<H>(headers: H, access: CarrierAccess<H>, settings: Settings): Scan<H> {
   try {
-    if (isPlainObject(headers, access)) return scanPlainObject(headers, access, settings);
+    if (hasPlainHeaders(headers, access)) return scanPlainHeaders(headers, access, settings);
     const names = access.headerNames?.(headers);
     if (names) return scanNames(names, headers, access, settings);
   } catch {
@@ -33,12 +33,12 @@ export function scanHeaders<H>(headers: H, access: CarrierAccess<H>, settings: S
   return askGetter(headers, access, settings);
 }
 
-function isPlainObject<H>(headers: H, access: CarrierAccess<H>): headers is H & Table {
+function hasPlainHeaders<H>(headers: H, access: CarrierAccess<H>): headers is H & Table {
   if (!access.plainHeaders || typeof headers !== 'object') return false;
   return !Array.isArray(headers) && !isCollection(headers as object);
 }
 
-function scanPlainObject<H>(
+function scanPlainHeaders<H>(
   headers: H & Table,
   access: CarrierAccess<H>,
   settings: Settings,

@@ -1,6 +1,6 @@
 // Decides which headers of other formats a send writes. These are the ones that `writeFormats` asks
 // for, and any on the message that would else lead its readers to a context that has been replaced.
-import type { EventSink } from '../runtime/events.js';
+import { QUIET } from '../runtime/events.js';
 import type { Settings } from '../runtime/settings.js';
 import type { ForeignContext } from '../runtime/tracer.js';
 import { TraceContext } from '../values/trace-context.js';
@@ -26,8 +26,10 @@ export type HeaderGroup = readonly (readonly [name: string, value: string])[];
 
 export const NO_GROUPS: readonly HeaderGroup[] = [];
 
-/** A fault in a header that is only looked at is for the consumer to report. */
-const QUIET: EventSink = { isQuiet: true };
+/** Most sends need no plan: none is asked for, and the carrier has no such header. */
+export function involvesOtherFormats<H>(scan: Scan<H>, settings: Settings): boolean {
+  return scan.mayHoldOthers || settings.writeFormats.length > 0;
+}
 
 /** Removes from the carrier the headers that are to be rewritten, and gives those to write. */
 export function planOtherFormats<H>(
@@ -36,7 +38,6 @@ export function planOtherFormats<H>(
   replacing: Replacing,
   settings: Settings,
 ): readonly HeaderGroup[] {
-  if (!scan.mayHoldOthers && settings.writeFormats.length === 0) return NO_GROUPS;
   const wanted = new Set(settings.writeFormats.map((name) => encodingToWrite(name, scan)));
   const known = scan.mayHoldOthers ? knownEncodings(settings) : [];
   const staleTraceIds = replacing.isKept ? [] : [context.traceId, ...replacing.traceIds];

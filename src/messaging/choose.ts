@@ -6,20 +6,19 @@ import {
   removeW3CHeaders,
   wholeDraft,
 } from '../carrier/draft.js';
-import {
-  contextAt,
-  readAllowedBaggage,
-  readBaggage,
-  readTraceparent,
-} from '../carrier/read-w3c.js';
+import { readAllowedBaggage, readBaggage, readTraceparent } from '../carrier/read-w3c.js';
 import type { Scan } from '../carrier/scan.js';
-import { planOtherFormats, type Replacing } from '../carrier/write-formats.js';
+import {
+  involvesOtherFormats,
+  planOtherFormats,
+  type Replacing,
+} from '../carrier/write-formats.js';
 import { modeFor } from '../runtime/option-functions.js';
 import { quietly, type Settings } from '../runtime/settings.js';
 import type { Sending } from '../runtime/tracer.js';
 import { type Baggage, baggageText, mergeBaggage } from '../values/baggage.js';
 import type { TraceContext } from '../values/trace-context.js';
-import { describe, type ResolvedDefinition, type Route } from './definition.js';
+import { describerOf, type ResolvedDefinition, type Route } from './definition.js';
 import { nextContext } from './next-context.js';
 import { readScanned } from './read-message.js';
 
@@ -58,8 +57,7 @@ export function chooseContext<M, H, R extends Route>(
   const replacesAny =
     settings.existing === 'replace' || (settings.existing === 'auto' && mode === 'restart');
 
-  const position = readTraceparent(scan, settings);
-  const own = position && contextAt(position, undefined);
+  const own = readTraceparent(scan, undefined, settings);
   // Beside an active context, another tracer's header is the caller's business. With none, a new
   // traceparent would hide the trace that a bare client passes on.
   const looksFurther = !own && (!active || replacesAny || settings.existing === 'keep');
@@ -67,7 +65,7 @@ export function chooseContext<M, H, R extends Route>(
   const kept = existing && !replacesAny && keeps(send, existing) ? existing : undefined;
 
   const chosen = kept ? undefined : nextContext(active, send.baggage, mode, settings);
-  const traced = sending?.add(() => describe(definition, message, route), chosen, kept, message);
+  const traced = sending?.add(describerOf(definition, message, route), chosen, kept, message);
   const context = kept ?? (traced ? traced.context : chosen);
   return {
     context,
@@ -119,7 +117,7 @@ export function draftChoice<M, H, R extends Route>(
     : draftNew(choice, scan, settings);
   if (context === undefined) return draft.baggage === '' ? undefined : draft;
 
-  if (scan.mayHoldOthers || settings.writeFormats.length > 0) {
+  if (involvesOtherFormats(scan, settings)) {
     draft.otherFormats = planOtherFormats(scan, context, replacingFor(send, choice), settings);
   }
   return draft;
@@ -127,9 +125,7 @@ export function draftChoice<M, H, R extends Route>(
 
 /** The message is not this service's to edit, so only the broker's caps apply to it. */
 function draftKept<H>({ context }: Choice, scan: Scan<H>, settings: Settings): Draft {
-  const draft = wholeDraft(context);
-  const baggage = readAllowedBaggage(scan, settings);
-  if (baggage) draft.baggage = baggageText(baggage);
+  const draft = wholeDraft(context, readAllowedBaggage(scan, settings));
   removeW3CHeaders(scan, settings.baggage !== false);
   return draft;
 }

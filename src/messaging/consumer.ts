@@ -7,7 +7,7 @@ import { quietly, type Settings, type SettingsSource } from '../runtime/settings
 import type { Arrival, Tracer } from '../runtime/tracer.js';
 import { warnOnce } from '../runtime/warnings.js';
 import type { TraceContext } from '../values/trace-context.js';
-import { describe, type ResolvedDefinition, type Route, type Unwrapped } from './definition.js';
+import { describerOf, type ResolvedDefinition, type Route, type Unwrapped } from './definition.js';
 import { nextContext } from './next-context.js';
 import { originOf } from './origins.js';
 import { readMessage } from './read-message.js';
@@ -138,7 +138,7 @@ function arrivalOf<M, H, R extends Route>(
   const found = isRead ? readMessage(definition, settings, message) : NOTHING;
   const trusted = isTrusted ? found : NOTHING;
   return {
-    describe: () => describe(definition, message, route),
+    describe: describerOf(definition, message, route),
     sender: found.context,
     baggage: trusted.baggage,
     chosen: nextContext(trusted.context, trusted.baggage, mode, settings),

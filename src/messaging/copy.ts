@@ -2,6 +2,22 @@
 
 type Table = Record<string, unknown>;
 
+/** Whether it is an object literal, which inherits nothing that a client would read. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  return Object.getPrototypeOf(value) === Object.prototype;
+}
+
+/**
+ * A plain copy of the own properties, for adding headers to. Use it in place of `{ ...source }`:
+ * V8 takes ten times as long to add a property to the result of a spread.
+ */
+export function copyOwn(source: object | null | undefined): Record<string, unknown> {
+  // Assigning a header named `__proto__` would set the copy's prototype. A spread copies it.
+  if (source && Object.prototype.hasOwnProperty.call(source, '__proto__')) return { ...source };
+  return Object.assign({}, source) as Table;
+}
+
 /** A plain copy of every enumerable property, inherited ones too. Nothing gives an empty object. */
 export function copyTable(source: object | null | undefined): Record<string, unknown> {
   if (source && typeof source !== 'object') throw new TypeError('not an object');

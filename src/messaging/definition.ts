@@ -101,11 +101,11 @@ export type ResolvedDefinition<M, H, R extends Route> = AdapterDefinition<M, H, 
   readonly access: CarrierAccess<H>;
 };
 
-/** What a span says of a message. */
-export function describe<M, H, R extends Route>(
+/** A function that gives what a span says of a message. It is called only if there is a span. */
+export function describerOf<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   message: M,
   route: R | undefined,
-): Description {
-  return definition.describe?.(message, route) ?? route ?? {};
+): () => Description {
+  return () => definition.describe?.(message, route) ?? route ?? {};
 }

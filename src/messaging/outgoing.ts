@@ -23,8 +23,25 @@ interface Outgoing<M, H> {
   readonly asGiven: Draft | undefined;
 }
 
-/** The messages of a wrapped send, as the client is to get them. */
-export function traceMessages<M, H, R extends Route>(
+/** One message of a wrapped send, as the client is to get it. */
+export function traceMessage<M, H, R extends Route>(
+  send: Send<M, H, R>,
+  given: M,
+  route: R | undefined,
+): M {
+  const { definition, settings } = send;
+  const gauge = quickGauge(settings, route);
+  try {
+    return fitAndFinish(definition, settings, prepare(send, given, gauge), gauge);
+  } catch (error) {
+    // The client may know what to make of such a message, or else has its own error for it.
+    reportThrown(settings, 'message', error);
+    return given;
+  }
+}
+
+/** The same for messages that share a cap, so that none is finished before all are measured. */
+export function traceBatch<M, H, R extends Route>(
   send: Send<M, H, R>,
   messages: readonly M[],
   route: R | undefined,
@@ -33,10 +50,16 @@ export function traceMessages<M, H, R extends Route>(
   const gauge = quickGauge(settings, route);
   try {
     const outgoing = messages.map((message) => prepare(send, message, gauge));
-    fitToRoom(definition, settings, outgoing, gauge);
+    const shared = budgetOfBatch(definition, outgoing, gauge);
+    const fittings = outgoing.map((each) =>
+      fittingIfShort(definition, settings, each, gauge, shared),
+    );
+    fitDrafts(
+      fittings.filter((fitting) => fitting !== undefined),
+      settings,
+    );
     return outgoing.map((each) => finish(definition, settings, each, gauge));
   } catch (error) {
-    // The client may know what to make of such a message, or else has its own error for it.
     reportThrown(settings, 'message', error);
     return messages;
   }
@@ -54,16 +77,10 @@ export function injectIntoCopy<M, H, R extends Route>(
   try {
     const copy = definition.copy?.(given) as M;
     const scan = scanHeaders(definition.headers(copy) as H, definition.access, settings);
-    const choice = {
-      context,
-      replaced: replacedIn(scan, settings),
-      isKept: false,
-      span: undefined,
-    };
+    const choice = { context, replaced: replacedIn(scan), isKept: false, span: undefined };
     const draft = draftForInject(context, scan, settings);
     const outgoing = { given, copy, scan, choice, draft, asGiven: undefined };
-    fitToRoom(definition, settings, [outgoing], gauge);
-    return finish(definition, settings, outgoing, gauge);
+    return fitAndFinish(definition, settings, outgoing, gauge);
   } catch (error) {
     reportThrown(settings, 'message', error);
     return given;
@@ -92,33 +109,47 @@ function prepare<M, H, R extends Route>(
   return { given, copy: draft ? copy : given, scan, choice, draft, asGiven };
 }
 
-/** Cuts the drafts of the messages that are near their own cap, or near one that they share. */
-function fitToRoom<M, H, R extends Route>(
+function fitAndFinish<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   settings: Settings<M>,
-  outgoing: readonly Outgoing<M, H>[],
+  outgoing: Outgoing<M, H>,
   gauge: Gauge<R>,
-): void {
-  const { setter } = definition.access;
-  const batchBudget = outgoing.length > 1 ? budgetOfBatch(definition, outgoing, gauge) : undefined;
-  let fittings: Fitting<H>[] | undefined;
+): M {
+  const fitting = fittingIfShort(definition, settings, outgoing, gauge, undefined);
+  if (fitting) fitDrafts([fitting], settings);
+  return finish(definition, settings, outgoing, gauge);
+}
 
-  for (const each of outgoing) {
-    const { draft, copy, choice } = each;
-    if (draft === undefined) continue;
-    const ownBudget = budgetIfShort(definition.room, copy, gauge, costOfDraft(draft, setter));
-    if (ownBudget === undefined && batchBudget === undefined) continue;
+/** Gives `undefined` unless the message is near its own cap, or near the one of its batch. */
+function fittingIfShort<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  settings: Settings<M>,
+  outgoing: Outgoing<M, H>,
+  gauge: Gauge<R>,
+  batchBudget: Budget | undefined,
+): Fitting<H> | undefined {
+  const { draft, copy } = outgoing;
+  if (draft === undefined) return undefined;
+  const cost = costOfDraft(draft, definition.access.setter);
+  const ownBudget = budgetIfShort(definition.room, copy, gauge, cost);
+  if (ownBudget === undefined && batchBudget === undefined) return undefined;
+  return fittingOf(definition, settings, outgoing, draft, [ownBudget, batchBudget]);
+}
 
-    fittings ??= [];
-    fittings.push({
-      draft,
-      setter,
-      budgets: [ownBudget, batchBudget].filter((budget) => budget !== undefined),
-      sendElsewhere: () => writeElsewhere(definition, settings, each, false),
-      span: choice.span,
-    });
-  }
-  if (fittings) fitDrafts(fittings, settings);
+function fittingOf<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  settings: Settings<M>,
+  outgoing: Outgoing<M, H>,
+  draft: Draft,
+  budgets: (Budget | undefined)[],
+): Fitting<H> {
+  return {
+    draft,
+    setter: definition.access.setter,
+    budgets: budgets.filter((budget) => budget !== undefined),
+    sendElsewhere: () => writeElsewhere(definition, settings, outgoing, false),
+    span: outgoing.choice.span,
+  };
 }
 
 function budgetOfBatch<M, H, R extends Route>(

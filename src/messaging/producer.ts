@@ -1,12 +1,13 @@
 // The producer's side: what a wrapped send calls.
 import { decode } from '../carrier/decode.js';
 import { activeTracer } from '../runtime/built-in-tracer.js';
+import { QUIET } from '../runtime/events.js';
 import type { SettingsSource } from '../runtime/settings.js';
-import type { Receipt } from '../runtime/tracer.js';
+import type { Receipt, Sending } from '../runtime/tracer.js';
 import type { Send } from './choose.js';
 import { runningHandlers } from './consumer.js';
 import type { Batch, ResolvedDefinition, Route } from './definition.js';
-import { traceMessages } from './outgoing.js';
+import { traceBatch, traceMessage } from './outgoing.js';
 
 /**
  * What a send wrapper calls. `deliver` hands the traced copies to the client, and its result is
@@ -28,39 +29,38 @@ export function createSender<M, H, R extends Route>(
   source: SettingsSource<M>,
 ): Sender<M, R> {
   /** The messages that the client has been given in a call that has not returned yet. */
-  let delivering: Batches<M> | undefined;
+  let delivering: readonly M[] | undefined;
   /** A client may call a handler before a send returns. What that handler sends is a new send. */
   let handlersAtDelivery = 0;
 
-  function isBeingDelivered(batches: readonly Batch<M, R>[]): boolean {
+  function isBeingDelivered(message: M | undefined): boolean {
     if (delivering === undefined || handlersAtDelivery !== runningHandlers()) return false;
-    const message = batches[0]?.messages[0];
-    if (message === undefined) return false;
-    return delivering.some((batch) => batch.some((each) => isSame(definition, each, message)));
+    return message !== undefined && isAmong(definition, delivering, message);
   }
 
-  function many<T>(
-    batches: readonly Batch<M, R>[],
-    deliver: (batches: Batches<M>, receipt?: Receipt) => T,
-  ): T {
+  /** Gives `undefined` if the messages are to pass as they came. */
+  function beginSend(first: M | undefined): Send<M, H, R> | undefined {
     const settings = source.current();
-    if (!settings.enabled || isBeingDelivered(batches)) {
-      return deliver(batches.map(({ messages }) => messages));
-    }
-
+    if (!settings.enabled || isBeingDelivered(first)) return undefined;
     const tracer = activeTracer();
     const active = tracer.current();
     const baggage = active ? undefined : tracer.baggageWithoutContext?.();
-    const sending = tracer.startSend(definition.system);
-    const send: Send<M, H, R> = { definition, settings, active, baggage, sending };
-    const traced = batches.map(({ messages, route }) => traceMessages(send, messages, route));
+    return { definition, settings, active, baggage, sending: tracer.startSend(definition.system) };
+  }
 
+  /** `traced` is what `deliver` takes, and `messages` lists the messages in it. */
+  function callClient<Traced, T>(
+    { sending }: Send<M, H, R>,
+    traced: Traced,
+    messages: readonly M[],
+    deliver: (traced: Traced, receipt?: Receipt) => T,
+  ): T {
     const outerMessages = delivering;
     const outerHandlers = handlersAtDelivery;
-    delivering = traced;
+    delivering = messages;
     handlersAtDelivery = runningHandlers();
     try {
-      return sending ? sending.deliver((receipt) => deliver(traced, receipt)) : deliver(traced);
+      return sending ? deliverInSpans(sending, traced, deliver) : deliver(traced);
     } finally {
       delivering = outerMessages;
       handlersAtDelivery = outerHandlers;
@@ -68,12 +68,44 @@ export function createSender<M, H, R extends Route>(
   }
 
   function one<T>(message: M, route: R, deliver: (message: M, receipt?: Receipt) => T): T {
-    return many([{ messages: [message], route }], (batches, receipt) =>
-      deliver(batches[0]?.[0] as M, receipt),
+    const send = beginSend(message);
+    if (send === undefined) return deliver(message);
+    const traced = traceMessage(send, message, route);
+    return callClient(send, traced, [traced], deliver);
+  }
+
+  function many<T>(
+    batches: readonly Batch<M, R>[],
+    deliver: (batches: Batches<M>, receipt?: Receipt) => T,
+  ): T {
+    const send = beginSend(batches[0]?.messages[0]);
+    if (send === undefined) return deliver(batches.map(({ messages }) => messages));
+    const traced = batches.map(({ messages, route }) =>
+      messages.length === 1
+        ? [traceMessage(send, messages[0] as M, route)]
+        : traceBatch(send, messages, route),
     );
+    const messages = traced.length === 1 ? (traced[0] as readonly M[]) : traced.flat();
+    return callClient(send, traced, messages, deliver);
   }
 
   return { one, many };
+}
+
+function deliverInSpans<Traced, T>(
+  sending: Sending,
+  traced: Traced,
+  deliver: (traced: Traced, receipt?: Receipt) => T,
+): T {
+  return sending.deliver((receipt) => deliver(traced, receipt));
+}
+
+function isAmong<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  messages: readonly M[],
+  message: M,
+): boolean {
+  return messages.some((traced) => isSame(definition, traced, message));
 }
 
 /** A client that passes a message on keeps its headers, or at least the traceparent in them. */
@@ -90,7 +122,7 @@ function isSame<M, H, R extends Route>(
 
     const [written, found] = [tracedHeaders, headers].map((each) => {
       const raw = definition.access.getter.get(each, 'traceparent');
-      return decode(raw, 'traceparent', { isQuiet: true })[0];
+      return decode(raw, 'traceparent', QUIET)[0];
     });
     return written !== undefined && written === found;
   } catch {

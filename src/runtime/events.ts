@@ -11,6 +11,9 @@ export interface EventSink {
   readonly isQuiet?: boolean;
 }
 
+/** For looking at a header whose faults are reported at another time, or by its consumer. */
+export const QUIET: EventSink = { isQuiet: true };
+
 const diagnostics = channel('trace-carrier');
 
 /** `span` is that of the send which the event is about. */

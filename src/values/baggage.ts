@@ -97,9 +97,9 @@ export class Baggage {
 
 export const NO_BAGGAGE: Baggage = Baggage.fromValid('');
 
-/** Every member, also of a Baggage from an earlier release, which has no `toString`. */
+/** Every member, also of a Baggage from an earlier release, which keeps them otherwise. */
 export function baggageText(baggage: Baggage): string {
-  return baggage instanceof Baggage ? baggage.toString() : (baggage as Baggage).serialize(Infinity);
+  return (baggage as unknown as { [TEXT]?: string })[TEXT] ?? baggage.serialize(Infinity);
 }
 
 /** The members that have one of these keys. */

@@ -10,7 +10,8 @@ export const FLAG_SAMPLED = 1;
 /** The bit of `traceFlags` which says that the trace id is random. */
 export const FLAG_RANDOM = 2;
 
-/** Under a symbol, baggage is compared by `assert.deepStrictEqual` and is not in `Object.keys`. */
+// What is under a symbol is compared by `assert.deepStrictEqual`, and is not in `Object.keys`.
+const TRACEPARENT = Symbol('traceparent');
 const BAGGAGE = Symbol('baggage');
 
 /** A position in a trace. Immutable, and also a valid OpenTelemetry `SpanContext`. */
@@ -20,7 +21,7 @@ export class TraceContext {
   declare readonly traceFlags: number;
   declare readonly traceState: TraceState;
   declare private readonly [BAGGAGE]: Baggage;
-  readonly #traceparent: string;
+  declare private readonly [TRACEPARENT]: string;
 
   /** The parts of the traceparent are given too where the caller has them at hand. */
   private constructor(
@@ -36,7 +37,7 @@ export class TraceContext {
     this.traceFlags = traceFlags;
     this.traceState = traceState;
     this[BAGGAGE] = baggage;
-    this.#traceparent = traceparent;
+    this[TRACEPARENT] = traceparent;
     Object.freeze(this);
   }
 
@@ -48,13 +49,13 @@ export class TraceContext {
   }): TraceContext {
     const sampled = options?.sampled ?? true;
     const random = options?.random ?? true;
-    const baggage = options?.baggage ?? NO_BAGGAGE;
+    const baggage = options?.baggage;
     expect(typeof sampled === 'boolean', 'sampled', 'a boolean');
     expect(typeof random === 'boolean', 'random', 'a boolean');
-    expectInstance(baggage, 'baggage', 'Baggage');
+    if (baggage !== undefined) expectInstance(baggage, 'baggage', 'Baggage');
 
     const flags = flagsFor(sampled, random);
-    return new TraceContext(newTraceparent(flags), NO_TRACE_STATE, baggage, flags);
+    return new TraceContext(newTraceparent(flags), NO_TRACE_STATE, baggage ?? NO_BAGGAGE, flags);
   }
 
   /** Reads the exact grammar. An invalid tracestate is discarded and spares the traceparent. */
@@ -73,7 +74,7 @@ export class TraceContext {
   }
 
   get traceparent(): string {
-    return this.#traceparent;
+    return this[TRACEPARENT];
   }
 
   get sampled(): boolean {
@@ -100,7 +101,7 @@ export class TraceContext {
     const sampled = changes?.sampled ?? this.sampled;
     const traceState = changes?.traceState ?? this.traceState;
     expect(typeof sampled === 'boolean', 'sampled', 'a boolean');
-    expectInstance(traceState, 'traceState', 'TraceState');
+    if (traceState !== this.traceState) expectInstance(traceState, 'traceState', 'TraceState');
 
     const { traceId, baggage } = this;
     const flags = flagsFor(sampled, this.random);
@@ -112,12 +113,12 @@ export class TraceContext {
   /** The same position with other baggage. */
   withBaggage(baggage: Baggage): TraceContext {
     expectInstance(baggage, 'baggage', 'Baggage');
-    return new TraceContext(this.#traceparent, this.traceState, baggage);
+    return new TraceContext(this[TRACEPARENT], this.traceState, baggage);
   }
 
   /** The traceparent. */
   toString(): string {
-    return this.#traceparent;
+    return this[TRACEPARENT];
   }
 
   /** The tracestate and the baggage are given as their headers' text. Empty baggage is left out. */
