@@ -17,7 +17,7 @@ function bar(y: number, nanos: number, colour: string, label: string): string {
 const groups = rows.map((row, index) => {
   const y = 44 + index * ROW;
   return `<text x="${LEFT - 10}" y="${y + 22}" text-anchor="end">${row.work}</text>
-${bar(y, row['ours ns'], '#0b6bcb', `trace-carrier, ${row['times faster']} times as fast`)}
+${bar(y, row['ours ns'], '#0b6bcb', `trace-carrier, ${row['times as fast']} times as fast`)}
 ${bar(y + 18, row['peer ns'], '#a8b0b8', row.peer)}`;
 });
 

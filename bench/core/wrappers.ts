@@ -1,0 +1,93 @@
+// The kafkajs wrappers, around a client that does nothing, beside the same work done by hand.
+import * as otel from '@opentelemetry/api';
+import assert from 'node:assert/strict';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Case, Output } from './case.js';
+import { type Headers, hex, many, ownHeaders, traceparent } from './inputs.js';
+import { composite } from './propagation.js';
+
+interface Message<Value> {
+  key: Value;
+  value: Value;
+  headers: Record<string, Value>;
+}
+
+/** The peers' active context. */
+const storage = new AsyncLocalStorage<otel.Context>();
+
+const PARENT = traceparent();
+const otelParent = composite.extract(
+  otel.ROOT_CONTEXT,
+  { traceparent: PARENT },
+  otel.defaultTextMapGetter,
+);
+
+function newProducer(): {
+  send: (record: { topic: string; messages: Message<string>[] }) => Output;
+} {
+  return Object.assign(
+    { send: ({ messages }: { messages: Message<string>[] }) => messages[0]?.headers },
+    { sendBatch: () => undefined },
+  );
+}
+
+const bareProducer = newProducer();
+
+export const SEND: Case<Message<string>> = {
+  name: 'a wrapped kafkajs send',
+  inputs: many(() => ({ key: hex(8), value: hex(128), headers: ownHeaders() })),
+  check: (output, { headers }) => assert.deepEqual(output, { ...headers, traceparent: PARENT }),
+  around: ({ core }, pass) =>
+    core.run(core.TraceContext.parse(PARENT), () => storage.run(otelParent, pass)),
+
+  ours({ kafkajs }) {
+    const producer = kafkajs.wrapProducer(newProducer() as typeof bareProducer & { sendBatch: 0 });
+    return (message) => producer.send({ topic: 'orders', messages: [message] });
+  },
+  peers: {
+    OpenTelemetry(message) {
+      // A spread here would flatter us: V8 takes ten times as long to add to a spread's copy.
+      const headers: Headers = Object.assign({}, message.headers);
+      composite.inject(storage.getStore() ?? otel.ROOT_CONTEXT, headers, otel.defaultTextMapSetter);
+      return bareProducer.send({ topic: 'orders', messages: [{ ...message, headers }] });
+    },
+  },
+};
+
+interface Payload {
+  topic: string;
+  partition: number;
+  message: Message<Buffer>;
+}
+
+function newPayload(): Payload {
+  const entries = Object.entries({ ...ownHeaders(), traceparent: traceparent() });
+  const headers = Object.fromEntries(entries.map(([name, text]) => [name, Buffer.from(text)]));
+  const message = { key: Buffer.from(hex(8)), value: Buffer.from(hex(128)), headers };
+  return { topic: 'orders', partition: 0, message };
+}
+
+const bufferGetter: otel.TextMapGetter<Record<string, Buffer>> = {
+  get: (headers, name) => headers[name]?.toString(),
+  keys: (headers) => Object.keys(headers),
+};
+
+function activeTraceId(): string | undefined {
+  return otel.trace.getSpanContext(storage.getStore() ?? otel.ROOT_CONTEXT)?.traceId;
+}
+
+export const HANDLER: Case<Payload> = {
+  name: 'a wrapped kafkajs handler',
+  inputs: many(newPayload),
+  check: (output, { message }) =>
+    assert.equal(output, message.headers.traceparent?.toString().slice(3, 35)),
+
+  ours: ({ core, kafkajs }) => kafkajs.wrapHandler<Output, Payload>(() => core.current()?.traceId),
+  peers: {
+    OpenTelemetry: ({ message }) =>
+      storage.run(
+        composite.extract(otel.ROOT_CONTEXT, message.headers, bufferGetter),
+        activeTraceId,
+      ),
+  },
+};
