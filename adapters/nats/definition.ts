@@ -1,5 +1,5 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { HeaderMap } from './header-map.js';
+import { HeaderList } from './header-list.js';
 import { getter, setter } from './headers.js';
 import { roomOnMessage } from './size.js';
 import { isAnyInbox } from './subjects.js';
@@ -14,11 +14,14 @@ export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
   setter,
   headerNames: (headers) => headers.keys(),
   headers: (message) => message.headers,
-  copy: ({ subject, data, headers }) => ({ subject, data, headers: new HeaderMap(headers) }),
+  copy: ({ subject, data, headers }) => ({ subject, data, headers: new HeaderList(headers) }),
   room: roomOnMessage,
 
-  /** JetStream's messages and those of a service keep the connection's message here. */
-  innerMessage: (message) => (message as { msg?: object }).msg,
+  /** JetStream and services wrap the connection's message, and an iterated endpoint does so twice. */
+  innerMessage(message) {
+    const { msg } = message as { msg?: { msg?: object } };
+    return msg?.msg ?? msg;
+  },
 
   describe({ subject }, route) {
     const connection = route?.connection;

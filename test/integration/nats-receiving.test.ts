@@ -178,7 +178,10 @@ describe('on a connection that was opened in another trace', () => {
     expect(await contextIn(CALLED_BACK['an inbox'], bind)).toBe(SUBSCRIBER);
   });
 
-  test.each([uniqueName(), createInbox()])('a timeout runs in no context', async (name) => {
+  test.each([
+    ['a subject', uniqueName()],
+    ['an inbox', createInbox()],
+  ])('a timeout on %s runs in no context', async (_name, name) => {
     const way = (connection, _, callback) => connection.subscribe(name, { callback, timeout: 1 });
     expect(await contextIn(way)).toBeUndefined();
   });

@@ -3,7 +3,7 @@ import { expect, test } from '@jest/globals';
 import { headers, Match } from '@nats-io/transport-node';
 import fc from 'fast-check';
 import { inject } from 'trace-carrier/nats';
-import { HeaderMap } from '../../../../adapters/nats/header-map.js';
+import { HeaderList } from '../../../../adapters/nats/header-list.js';
 import { contextOf } from '../../../support/values.js';
 import { anyText, check } from '../hold.js';
 
@@ -29,12 +29,12 @@ test("any calls give the results and the bytes that the client's headers give", 
   check(
     fc.property(anyStatus, fc.array(anyCall, { maxLength: 30 }), (status, calls) => {
       const clients = headers(...status);
-      const ours = new HeaderMap(clients);
+      const ours = new HeaderList(clients);
       for (const [method, ...args] of calls) {
         expect(ours[method](...args)).toEqual(clients[method](...args));
       }
       expect(stateOf(ours)).toEqual(stateOf(clients));
-      expect(stateOf(new HeaderMap(clients))).toEqual(stateOf(clients));
+      expect(stateOf(new HeaderList(clients))).toEqual(stateOf(clients));
     }),
   ));
 
@@ -47,12 +47,12 @@ test.each([
   ['a', 'x\n'],
 ])('refuses %j with %j, as the client does', (name, value) => {
   expect(() => headers().append(name, value)).toThrow('header');
-  expect(() => new HeaderMap().append(name, value)).toThrow('header');
+  expect(() => new HeaderList().append(name, value)).toThrow('header');
 });
 
 test('takes the numbers that Match has in nats 2', () => {
   const [exact, canonical, ignoreCase] = [0, 1, 2];
-  const ours = new HeaderMap();
+  const ours = new HeaderList();
   ours.set('content-TYPE', 'text', canonical);
   expect(ours.toRecord()).toEqual({ 'Content-Type': ['text'] });
   expect([ours.get('content-type', exact), ours.get('content-type', ignoreCase)]).toEqual([

@@ -4,15 +4,16 @@
 import type { MsgHdrs } from './types.js';
 
 type Match = string | number | undefined;
+type Entry = [name: string, values: string[]];
 
 /** Printable ASCII without the colon. */
 const NAME = /^[!-9;-~]*$/;
-const LINE_BREAK = /[\r\n]/;
 
-export class HeaderMap implements MsgHdrs {
+export class HeaderList implements MsgHdrs {
   readonly code: number;
   readonly description: string;
-  private readonly headers = new Map<string, string[]>();
+  /** A message has few headers, and a short list is quicker to make and to search than a Map. */
+  private entries: Entry[] = [];
 
   /** A copy of `source`, if there is one. */
   constructor(source?: MsgHdrs) {
@@ -21,7 +22,7 @@ export class HeaderMap implements MsgHdrs {
     if (!source) return;
     for (const [name, values] of source) {
       if (!Array.isArray(values)) throw new TypeError('not NATS headers');
-      this.headers.set(name, [...values]);
+      this.entries.push([name, [...values]]);
     }
   }
 
@@ -34,31 +35,31 @@ export class HeaderMap implements MsgHdrs {
   }
 
   [Symbol.iterator](): Iterator<[string, string[]]> {
-    return this.headers.entries();
+    return this.entries.values();
   }
 
   size(): number {
-    return this.headers.size;
+    return this.entries.length;
   }
 
   keys(): string[] {
-    return [...this.headers.keys()];
+    return this.entries.map((entry) => entry[0]);
   }
 
   has(name: string, match?: Match): boolean {
-    return this.spellingsOf(name, match).length > 0;
+    return this.find(name, match) !== undefined;
   }
 
   values(name: string, match?: Match): string[] {
-    return this.spellingsOf(name, match).flatMap((key) => this.headers.get(key) ?? []);
+    return this.entries.flatMap(([key, values]) => (matches(key, name, match) ? values : []));
   }
 
   get(name: string, match?: Match): string {
-    return this.values(name, match)[0] ?? '';
+    return this.find(name, match)?.[0] ?? '';
   }
 
   last(name: string, match?: Match): string {
-    return this.headers.get(this.keyFor(name, match))?.at(-1) ?? '';
+    return this.find(name, match)?.at(-1) ?? '';
   }
 
   set(name: string, value: string, match?: Match): void {
@@ -72,17 +73,16 @@ export class HeaderMap implements MsgHdrs {
         'trace-carrier: a NATS header name must be printable ASCII with no colon',
       );
     }
-    if (LINE_BREAK.test(value)) {
+    if (value.includes('\r') || value.includes('\n')) {
       throw new TypeError('trace-carrier: a NATS header value must have no line break');
     }
-    const key = this.keyFor(name, match);
-    const values = this.headers.get(key);
+    const values = this.find(name, match);
     if (values) values.push(value.trim());
-    else this.headers.set(key, [value.trim()]);
+    else this.entries.push([isCanonical(match) ? canonicalSpelling(name) : name, [value.trim()]]);
   }
 
   delete(name: string, match?: Match): void {
-    for (const key of this.spellingsOf(name, match)) this.headers.delete(key);
+    this.entries = this.entries.filter(([key]) => !matches(key, name, match));
   }
 
   toRecord(): Record<string, string[]> {
@@ -91,10 +91,10 @@ export class HeaderMap implements MsgHdrs {
 
   /** The header block of the protocol's HPUB command. */
   toString(): string {
-    if (this.headers.size === 0 && this.code === 0) return '';
+    if (this.entries.length === 0 && this.code === 0) return '';
     const hasStatus = this.code > 0 && this.description !== '';
     let text = hasStatus ? `NATS/1.0 ${this.status}\r\n` : 'NATS/1.0\r\n';
-    for (const [name, values] of this.headers) {
+    for (const [name, values] of this.entries) {
       for (const value of values) text += `${name}: ${value}\r\n`;
     }
     return `${text}\r\n`;
@@ -105,21 +105,15 @@ export class HeaderMap implements MsgHdrs {
     return Buffer.from(this.toString());
   }
 
-  /** The keys that are there for the name. */
-  private spellingsOf(name: string, match: Match): string[] {
-    if (ignoresCase(match)) {
-      const lowercase = name.toLowerCase();
-      return this.keys().filter((key) => key.toLowerCase() === lowercase);
-    }
-    const key = this.keyFor(name, match);
-    return this.headers.has(key) ? [key] : [];
+  /** The values of the first header that matches. */
+  private find(name: string, match: Match): string[] | undefined {
+    return this.entries.find(([key]) => matches(key, name, match))?.[1];
   }
+}
 
-  /** The key under which a value for the name goes. */
-  private keyFor(name: string, match: Match): string {
-    if (ignoresCase(match)) return this.spellingsOf(name, match)[0] ?? name;
-    return isCanonical(match) ? canonicalSpelling(name) : name;
-  }
+function matches(key: string, name: string, match: Match): boolean {
+  if (ignoresCase(match)) return key.toLowerCase() === name.toLowerCase();
+  return key === (isCanonical(match) ? canonicalSpelling(name) : name);
 }
 
 // The members of `Match` are words in `@nats-io/transport-node`, and numbers in `nats` 2.
