@@ -21,6 +21,7 @@ const project = (name, packages = {}) => ({
 const oldPackages = {
   '^(kafkajs|@aws-sdk/client-sqs|@opentelemetry/(?:api|sdk-trace-base|sdk-trace-node))$':
     '<rootDir>/test/versions/node_modules/$1',
+  '^@nats-io/transport-node$': '<rootDir>/test/versions/node_modules/nats',
 };
 
 const folders = ['unit', 'integration', 'package', 'compat', 'faults', 'interop', 'kafka-clients'];
