@@ -11,7 +11,7 @@ const ROUNDS = 41;
 const WAYS = ['bare', 'floor', 'ours', 'ours with spans', 'OpenTelemetry'];
 const ADAPTERS = process.argv[2]
   ? process.argv.slice(2)
-  : ['amqplib', 'kafkajs', 'sqs', 'nats', 'bullmq'];
+  : ['amqplib', 'kafkajs', 'sqs', 'nats', 'bullmq', 'mqtt'];
 
 function answerOf(worker: ChildProcess): Promise<Round> {
   return new Promise((resolve, reject) => {

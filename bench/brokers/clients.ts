@@ -4,11 +4,13 @@ import type * as Nats from '@nats-io/transport-node';
 import type * as Amqplib from 'amqplib';
 import type * as Bullmq from 'bullmq';
 import type * as Kafkajs from 'kafkajs';
+import type * as Mqtt from 'mqtt';
 import { randomUUID } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { wrapChannel } from 'trace-carrier/amqplib';
 import { wrapHandler as wrapProcessor, wrapQueue } from 'trace-carrier/bullmq';
 import { wrapConsumer, wrapProducer } from 'trace-carrier/kafkajs';
+import { wrapClient as wrapMqttClient } from 'trace-carrier/mqtt';
 import { wrapConnection } from 'trace-carrier/nats';
 import { wrapClient, wrapHandler } from 'trace-carrier/sqs';
 import { address, createTopic } from '../../examples/support/brokers.js';
@@ -152,6 +154,24 @@ const bullmq: Open = async ({ wraps, header, inTrace }, handled) => {
   };
 };
 
+const mqtt: Open = async ({ wraps, header, inTrace }, handled) => {
+  const { connectAsync } = require('mqtt') as typeof Mqtt;
+  const client = await connectAsync(address('MQTT_URL'), { protocolVersion: 5 });
+  if (wraps) wrapMqttClient(client);
+  client.on('message', handled);
+  await client.subscribeAsync(name);
+  const sendOne = (): unknown =>
+    header
+      ? client.publish(name, body, { properties: { userProperties: { traceparent: header } } })
+      : client.publish(name, body);
+  return {
+    send(count) {
+      for (let sent = 0; sent < count; sent++) inTrace(sendOne);
+    },
+    close: () => client.endAsync(),
+  };
+};
+
 /** `atOnce` messages are sent and consumed before the next are sent. */
 export const BROKERS = {
   amqplib: { open: amqplib, atOnce: 500, perRound: 20_000 },
@@ -159,4 +179,5 @@ export const BROKERS = {
   sqs: { open: sqs, atOnce: 10, perRound: 1_500 },
   nats: { open: nats, atOnce: 500, perRound: 50_000 },
   bullmq: { open: bullmq, atOnce: 100, perRound: 1_500 },
+  mqtt: { open: mqtt, atOnce: 500, perRound: 10_000 },
 };

@@ -8,6 +8,8 @@ export type Defer = (close: () => unknown) => void;
 export interface Driver {
   /** As events name it. */
   system: string;
+  /** Metrics leave out the name of every place, since there may be any number of them. */
+  hasAnonymousPlaces?: boolean;
   /** The adapter's module. */
   adapter;
   wrapProducer(client, options?);

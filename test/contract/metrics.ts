@@ -40,6 +40,9 @@ export function metrics(rig: Rig) {
     for (const body of ['a', 'b']) await rig.place.send(producer, outgoing(body));
     await eventually(async () => (await meters.outcomes(PROCESS_DURATION)).ok >= 2);
 
+    // Where the place's name is a URL, the destination is its last part.
+    const named = expect.stringContaining(rig.place.name.split('/').at(-1));
+    const destination = rig.driver.hasAnonymousPlaces ? undefined : named;
     const operations = {
       [SENT]: 'send',
       [SEND_DURATION]: 'send',
@@ -52,10 +55,9 @@ export function metrics(rig: Rig) {
       const attributes = {
         'messaging.system': system,
         'messaging.operation.name': operation,
-        // Where the place's name is a URL, the destination is its last part.
-        'messaging.destination.name': expect.stringContaining(rig.place.name.split('/').at(-1)),
       };
       expect(series).toMatchObject([{ count: 2, attributes }]);
+      expect(series[0].attributes['messaging.destination.name']).toEqual(destination);
       expect(ALLOWED).toEqual(expect.arrayContaining(Object.keys(series[0].attributes)));
       expect(series[0].attributes).not.toHaveProperty(['error.type']);
     }

@@ -6,6 +6,7 @@ import { current, run } from 'trace-carrier';
 import { amqplibDriver } from '../contract/drivers/amqplib.js';
 import { bullmqDriver } from '../contract/drivers/bullmq.js';
 import { kafkajsDriver } from '../contract/drivers/kafkajs.js';
+import { mqttDriver } from '../contract/drivers/mqtt.js';
 import { natsDriver } from '../contract/drivers/nats.js';
 import { sqsDriver } from '../contract/drivers/sqs.js';
 import { fieldsOf, OTHER_CONTEXT, type Rig, withRig } from '../contract/rig.js';
@@ -110,7 +111,11 @@ function isolation(rig: Rig) {
   );
 }
 
-describe.each([amqplibDriver(amqp), kafkajsDriver(4), sqsDriver, natsDriver, bullmqDriver(bullmq)])(
-  '$system',
-  (driver) => withRig(driver, isolation, [plain, withSdk]),
-);
+describe.each([
+  amqplibDriver(amqp),
+  kafkajsDriver(4),
+  sqsDriver,
+  natsDriver,
+  bullmqDriver(bullmq),
+  mqttDriver,
+])('$system', (driver) => withRig(driver, isolation, [plain, withSdk]));

@@ -1,0 +1,38 @@
+// The headers of an MQTT 5 message are its user properties, which are a plain object.
+import type { Getter, Setter } from '../../src/index.js';
+import { defaultGetter, defaultSetter } from '../../src/kit.js';
+import { PAIR_OVERHEAD } from './size.js';
+import type { MqttProperties } from './types.js';
+
+/** Reads `userProperties`, for the core's `extract`. */
+export const getter: Getter<object> = defaultGetter;
+
+/** Writes `userProperties`, for the core's `inject`. It cannot see the rest of the packet. */
+export const setter: Setter<object> = {
+  ...defaultSetter,
+  cost: (name, value) => PAIR_OVERHEAD + name.length + value.length,
+};
+
+/** A copy that has user properties of its own to write into. */
+export function copyProperties(properties: MqttProperties | undefined): MqttProperties {
+  const userProperties = properties?.userProperties ?? {};
+  if (typeof userProperties !== 'object' || Array.isArray(userProperties)) {
+    throw new TypeError('userProperties is not an object of names and values');
+  }
+  return { ...properties, userProperties: { ...userProperties } };
+}
+
+/** The client writes nothing of a packet whose `userProperties` is empty, and never calls back. */
+export function withoutEmptyHeaders(
+  properties: MqttProperties | undefined,
+): MqttProperties | undefined {
+  const userProperties = properties?.userProperties;
+  if (!userProperties || Object.values(userProperties).some(isWritten)) return properties;
+  const others = { ...properties };
+  delete others.userProperties;
+  return others;
+}
+
+function isWritten(value: string | string[]): boolean {
+  return !Array.isArray(value) || value.length > 0;
+}

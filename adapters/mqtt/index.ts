@@ -1,0 +1,72 @@
+import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
+import { wrapMethods } from '../../src/kit.js';
+import { definition } from './definition.js';
+import { withoutEmptyHeaders } from './headers.js';
+import { type Emitter, IS_WRAPPED, wrapEmit } from './listeners.js';
+import type { ClientState, MqttMessage, MqttPacket, MqttProperties } from './types.js';
+import { type Publisher, publishWrappers } from './wrap.js';
+
+export { getter, setter } from './headers.js';
+export type { MqttMessage, MqttPacket, MqttProperties } from './types.js';
+
+const adapter = defineAdapter(definition);
+
+/** Traces `publish`, `publishAsync` and every `message` listener, and returns the same client. */
+export function wrapClient<C extends { publish: unknown } | { publishAsync: unknown }>(
+  client: C,
+  options?: Options<MqttMessage>,
+): C {
+  return adapter.wrapClient(client, options, (sender, receiver) => {
+    const target = client as unknown as Publisher & Emitter & ClientState;
+    wrapMethods(target, {
+      ...publishWrappers(target, sender, receiver),
+      emit: (original) => wrapEmit(target, original, receiver),
+    });
+  });
+}
+
+/** Runs a `message` listener in each message's context. */
+export function wrapHandler<
+  Result,
+  Args extends unknown[] = [topic: string, payload: Buffer, packet: MqttPacket],
+  This = unknown,
+>(
+  handler: (this: This, ...args: Args) => Result,
+  options?: Options<MqttMessage>,
+): (this: This, ...args: Args) => Result {
+  // Without a third argument, the first is either a packet, as in `handleMessage`, or a mistake.
+  const locate = (...args: Args): [MqttMessage] => [(args[2] ?? args[0]) as MqttMessage];
+  return Object.defineProperty(adapter.wrapHandler(handler, options, locate), IS_WRAPPED, {});
+}
+
+/**
+ * A copy of the publish options, with `context` in its user properties. Put `topic` and `payload`
+ * beside them, to have these counted against `maxMessageBytes`.
+ */
+export function inject<T extends object = object>(
+  context: TraceContext | undefined,
+  publishOptions?: T & MqttMessage,
+  options?: Options<MqttMessage>,
+): T & { properties?: MqttProperties } {
+  const route = { destination: publishOptions?.topic };
+  const given: MqttMessage = publishOptions ?? {};
+  const { properties } = adapter.inject(context, given, options, route);
+  return { ...publishOptions, properties: withoutEmptyHeaders(properties) } as T & object;
+}
+
+/** The context on a packet. */
+export function extract<M extends MqttMessage>(
+  packet: M,
+  options?: Options<M>,
+): TraceContext | undefined {
+  return adapter.extract(packet, options);
+}
+
+/** Calls `fn` in the context of a packet. */
+export function withMessage<M extends MqttMessage, Result>(
+  packet: M,
+  fn: () => Result,
+  options?: Options<M>,
+): Result {
+  return adapter.withMessage(packet, fn, options);
+}

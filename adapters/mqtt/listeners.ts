@@ -1,0 +1,77 @@
+// Replaces a client's `emit`. Its list of listeners is left alone, so `once`, `off` and `listeners`
+// work as ever, and all the listeners of one message share one context and one span.
+import { EventEmitter } from 'node:events';
+import { types } from 'node:util';
+import type { Receiver } from '../../src/index.js';
+import type { ClientState, MqttMessage, MqttRoute } from './types.js';
+
+export type MessageArguments = [topic: string, payload: Buffer, packet?: MqttMessage];
+type Listener = (...args: unknown[]) => unknown;
+
+export interface Emitter {
+  emit: (event: string, ...args: unknown[]) => unknown;
+  listeners?: (event: string) => Listener[] | undefined;
+  rawListeners?: (event: string) => Listener[];
+}
+
+/** Marks a listener from `wrapHandler`, in a way that every copy of this library can see. */
+export const IS_WRAPPED = Symbol.for('trace-carrier.mqtt.listener');
+
+export function wrapEmit(
+  client: Emitter & ClientState,
+  original: Emitter['emit'],
+  receiver: Receiver<MqttMessage, MqttRoute>,
+): Emitter['emit'] {
+  const route = { client };
+  const locate = (...[topic, payload, packet]: MessageArguments): [MqttMessage, MqttRoute] => [
+    // A user's test may emit a message with no packet.
+    packet ?? { topic, payload },
+    route,
+  ];
+  // Node's `emit` hides the promises of async listeners, which the span has to wait for, so its
+  // work is done here. Any other `emit`, such as a spy, must still be called.
+  const isNodesOwn = original === EventEmitter.prototype.emit;
+  const handle = receiver.wrapHandler(function (this: Emitter, ...args: MessageArguments) {
+    return isNodesOwn ? callListeners(this, args) : original.call(this, 'message', ...args);
+  }, locate);
+
+  return function (this: Emitter | undefined, event, ...args) {
+    // The client's options must also hold in `customHandleAcks`, which comes before 'message'.
+    if (event === 'packetreceive') receiver.received(args[0] as MqttMessage);
+    if (event !== 'message') return original.call(this, event, ...args);
+
+    // A wrapped listener enters the message's context itself, by its own options.
+    const needsNoContext = client.listeners?.('message')?.every(isWrapped);
+    if (needsNoContext || !receiver.options().enabled) {
+      receiver.received(args[2] as MqttMessage, route);
+      return original.call(this, event, ...args);
+    }
+    const result = handle.apply(this ?? client, args as MessageArguments);
+    return isNodesOwn || result;
+  };
+}
+
+function isWrapped(listener: Listener): boolean {
+  return IS_WRAPPED in listener;
+}
+
+/** Gives a promise if any listener does. */
+function callListeners(client: Emitter, args: MessageArguments): Promise<unknown> | undefined {
+  const pending: Promise<unknown>[] = [];
+  for (const listener of client.rawListeners?.('message') ?? []) {
+    const result = listener.apply(client, args);
+    if (types.isPromise(result)) pending.push(result);
+  }
+  return pending.length > 1 ? allOf(pending) : pending[0];
+}
+
+/** Like `Promise.all`, but the rejections after the first stay unhandled, as they would have been. */
+function allOf(promises: Promise<unknown>[]): Promise<unknown> {
+  let hasFailed = false;
+  function throwUnlessFirst(error: unknown): void {
+    if (hasFailed) throw error;
+    hasFailed = true;
+  }
+  for (const promise of promises) void promise.catch(throwUnlessFirst);
+  return Promise.all(promises);
+}

@@ -1,0 +1,96 @@
+// Replaces a client's `publish` and `publishAsync`.
+import type { Receipt, Receiver, Sender } from '../../src/index.js';
+import { bindToCaller, type Wrappers } from '../../src/kit.js';
+import { withoutEmptyHeaders } from './headers.js';
+import { lacksProperties } from './size.js';
+import type { ClientState, MqttMessage, MqttRoute } from './types.js';
+
+type Callback = (this: unknown, error?: unknown, ...rest: unknown[]) => unknown;
+type PublishOptions = MqttMessage & { cbStorePut?: Callback };
+type PublishArguments = [topic: string, payload: string | Buffer, ...rest: unknown[]];
+type Publish = (this: unknown, ...args: PublishArguments) => unknown;
+
+export interface Publisher {
+  publish: Publish;
+  publishAsync: Publish;
+}
+
+export function publishWrappers(
+  client: ClientState,
+  sender: Sender<MqttMessage, MqttRoute>,
+  receiver: Receiver<MqttMessage, MqttRoute>,
+): Wrappers<Publisher> {
+  /** The arguments of a `publishAsync` that is under way. The client passes them on to `publish`. */
+  let passedOn: PublishArguments | undefined;
+
+  function trace(
+    [givenTopic, payload]: PublishArguments,
+    given: PublishOptions | undefined,
+    deliver: (options: PublishOptions | undefined, receipt?: Receipt) => unknown,
+  ): unknown {
+    const options = given?.cbStorePut ? withBoundStoreCallback(given, given.cbStorePut) : given;
+    const topic = givenTopic || topicOfAlias(client, options?.properties?.topicAlias);
+    const message = { ...options, topic, payload };
+    return sender.one(message, { destination: topic, client }, (traced, receipt) => {
+      const properties = withoutEmptyHeaders(traced.properties);
+      const isUnchanged = properties === message.properties || lacksProperties(client);
+      return deliver(isUnchanged ? options : { ...options, properties }, receipt);
+    });
+  }
+
+  return {
+    publish: (original) =>
+      function (...args) {
+        if (!receiver.options().enabled || isSameCall(args, passedOn)) {
+          return original.apply(this, args);
+        }
+        const [topic, payload, third, fourth] = args;
+        const given = typeof third === 'function' ? undefined : (third as PublishOptions);
+        const last = typeof third === 'function' ? third : fourth;
+        const bound = typeof last === 'function' ? bindToCaller(last as Callback) : undefined;
+
+        return trace(args, given, (options, receipt) => {
+          // A callback of ours would hide the 'error' event of a client that is disconnecting.
+          const isAnswered = bound !== undefined || (given?.qos && !client.disconnecting);
+          const callback = receipt && isAnswered ? settling(receipt.defer(), bound) : bound;
+          if (callback) return original.call(this, topic, payload, options, callback);
+          if (options === given) return original.apply(this, args);
+          return original.call(this, topic, payload, options);
+        });
+      },
+
+    publishAsync: (original) =>
+      function (...args) {
+        if (!receiver.options().enabled) return original.apply(this, args);
+        const [topic, payload, given] = args;
+        return trace(args, given as PublishOptions | undefined, (options) => {
+          passedOn = options === given ? args : [topic, payload, options];
+          try {
+            return original.apply(this, passedOn);
+          } finally {
+            passedOn = undefined;
+          }
+        });
+      },
+  };
+}
+
+/** A publish with an empty topic goes to the one that its alias was registered for. */
+function topicOfAlias(client: ClientState, alias: number | undefined): string | undefined {
+  return alias ? client.topicAliasSend?.getTopicByAlias(alias) : undefined;
+}
+
+function withBoundStoreCallback(options: PublishOptions, callback: Callback): PublishOptions {
+  return { ...options, cbStorePut: bindToCaller(callback) };
+}
+
+function isSameCall(one: PublishArguments, other: PublishArguments | undefined): boolean {
+  return other !== undefined && one[0] === other[0] && one[1] === other[1] && one[2] === other[2];
+}
+
+function settling(settle: (error: unknown) => void, callback: Callback | undefined): Callback {
+  return function (...args) {
+    settle(args[0]);
+    return callback?.apply(this, args);
+  };
+}
