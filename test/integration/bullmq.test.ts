@@ -1,4 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
+import { trace } from '@opentelemetry/api';
 import { current, run, withBaggage } from 'trace-carrier';
 import { wrapFlowProducer, wrapHandler } from 'trace-carrier/bullmq';
 import { batchSends } from '../contract/batches.js';
@@ -12,7 +13,7 @@ import {
   type Rig,
   traceIdOf,
 } from '../contract/rig.js';
-import { eventually } from '../support/clients.js';
+import { brokerAddress, eventually } from '../support/clients.js';
 import { deepFreeze } from '../support/values.js';
 
 function laterRuns(rig: Rig) {
@@ -119,10 +120,27 @@ function flows(rig: Rig) {
   });
 }
 
+function spans(rig: Rig) {
+  test("names Redis's address and the job's id on the processor's span", async () => {
+    const { id } = await rig.place.bare.add('bill', {});
+    let attributes;
+    await rig.place.consume(async () => void ({ attributes } = trace.getActiveSpan()), [{}]);
+
+    const { hostname, port } = new URL(brokerAddress('REDIS_URL'));
+    expect(await eventually(() => attributes)).toMatchObject({
+      'messaging.message.id': id,
+      'bullmq.job.name': 'bill',
+      'server.address': hostname,
+      'server.port': Number(port),
+    });
+  });
+}
+
 describe.each(VERSIONS)('BullMQ %i', (_, bullmq) => {
   contract(bullmqDriver(bullmq), (rig) => {
     batchSends(rig);
     laterRuns(rig);
     flows(rig);
+    if (rig.setting.recordsSpans) spans(rig);
   });
 });
