@@ -19,7 +19,7 @@ const project = (name, packages = {}) => ({
 
 /** In test/versions, whoever imports one of these gets the old version from that folder. */
 const oldPackages = {
-  '^(kafkajs|@aws-sdk/client-sqs|@opentelemetry/(?:api|sdk-trace-base|sdk-trace-node))$':
+  '^(kafkajs|mqtt|@aws-sdk/client-sqs|@opentelemetry/(?:api|sdk-trace-base|sdk-trace-node))$':
     '<rootDir>/test/versions/node_modules/$1',
   '^@nats-io/transport-node$': '<rootDir>/test/versions/node_modules/nats',
 };
