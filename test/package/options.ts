@@ -49,6 +49,8 @@ export function optionsIn(project: string) {
   const found: [name: string, acceptsUndefined: boolean][] = [];
   for (const entry of exportsOf(checker.getSymbolAtLocation(program.getSourceFile(path)))) {
     for (const { name, symbol } of exportsOf(entry.symbol)) {
+      // An adapter's interfaces describe its client, whose options are not the library's.
+      if (entry.name !== 'core' && symbol.flags & ts.SymbolFlags.Interface) continue;
       const parameters = symbol.declarations.flatMap((node) => [...optionsParametersIn(node)]);
       for (const option of parameters.flatMap(optionsOf)) {
         found.push([`${entry.name} ${name}.${option.name}`, acceptsUndefined(option)]);

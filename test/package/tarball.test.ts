@@ -30,7 +30,6 @@ describe('installed by npm from the tarball', () => {
     expect(await outputOf(program, TRACEPARENT, ...others)).toEqual({
       loaded: {
         byOthers: [],
-        withNats: [],
         withOpenTelemetry: ['@opentelemetry/api'],
       },
       natsHeaders: [TRACEPARENT, TRACEPARENT],

@@ -84,5 +84,5 @@ test('an automocked SQS client can be wrapped, and its send still answers', asyn
 
 test('an object with none of the methods throws, naming them', () => {
   expect(() => wrapProducer({ connect: vi.fn() })).toThrow(/send\b.*sendBatch/);
-  expect(() => wrapChannel({ ack: vi.fn() })).toThrow(/publish.*sendToQueue/);
+  expect(() => wrapChannel({ prefetch: vi.fn() })).toThrow(/publish.*sendToQueue/);
 });

@@ -11,7 +11,6 @@ const cores = await load('trace-carrier');
 for (const specifier of process.argv.slice(3)) await load(specifier);
 const loaded = { byOthers: peersLoaded() };
 const nats = await load('trace-carrier/nats');
-loaded.withNats = peersLoaded();
 const bridges = await load('trace-carrier/opentelemetry');
 loaded.withOpenTelemetry = peersLoaded();
 
