@@ -1,12 +1,14 @@
 // OpenTelemetry's active context.
 import * as otel from '@opentelemetry/api';
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { HandlerContext } from './handler-context.js';
 
 /** The key under which the SDK's `suppressTracing` leaves its mark. */
 const SUPPRESSED = otel.createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
 
 const { ROOT_CONTEXT } = otel;
-const SUPPRESSED_ROOT = ROOT_CONTEXT.setValue(SUPPRESSED, true);
+const FRESH = new HandlerContext(ROOT_CONTEXT, undefined);
+const FRESH_AND_SUPPRESSED = FRESH.setValue(SUPPRESSED, true);
 
 /** Without an SDK the API has no context manager and forgets every context. This one stands in. */
 const standIn = new AsyncLocalStorage<otel.Context>();
@@ -33,5 +35,5 @@ export function isSuppressed(context: otel.Context): boolean {
 
 /** Of the context in which a consumer happens to be called, only suppression carries over. */
 export function freshContext(ambient: otel.Context): otel.Context {
-  return isSuppressed(ambient) ? SUPPRESSED_ROOT : ROOT_CONTEXT;
+  return isSuppressed(ambient) ? FRESH_AND_SUPPRESSED : FRESH;
 }

@@ -2,6 +2,7 @@
 import * as otel from '@opentelemetry/api';
 import type { TraceContext } from '../../src/index.js';
 import { getBaggage, isEmpty, setBaggage } from './baggage.js';
+import { HandlerContext } from './handler-context.js';
 import { toRemoteSpanContext, toTraceContext } from './span-context.js';
 
 /** The TraceContext that an OpenTelemetry context descends from. */
@@ -14,15 +15,28 @@ interface Ancestor {
 const ANCESTOR = otel.createContextKey('trace-carrier ancestor');
 const LINKED_TRACE_ID = otel.createContextKey('trace-carrier linked trace');
 
-/** Each conversion is made once, so that `current()` gives the same value each time. */
+/** For the contexts that have no field for it. A write here costs as much as the conversion. */
 const converted = new WeakMap<otel.Context, TraceContext | undefined>();
 
+/** Each context is converted once, so that `current()` gives the same value each time. */
 export function getTraceContext(context: otel.Context): TraceContext | undefined {
   const span = otel.trace.getSpan(context);
   if (span === undefined) return undefined;
-  const known = converted.get(context);
-  if (known) return known;
 
+  if (context instanceof HandlerContext) {
+    context.converted ??= convert(context, span);
+    return context.converted;
+  }
+
+  let traceContext = converted.get(context);
+  if (traceContext === undefined) {
+    traceContext = convert(context, span);
+    converted.set(context, traceContext);
+  }
+  return traceContext;
+}
+
+function convert(context: otel.Context, span: otel.Span): TraceContext | undefined {
   const ancestor = context.getValue(ANCESTOR) as Ancestor | undefined;
   const baggage = getBaggage(context);
   if (ancestor?.span === span) {
@@ -30,10 +44,7 @@ export function getTraceContext(context: otel.Context): TraceContext | undefined
     const hasSameBaggage = baggage ? baggage === original.baggage : isEmpty(original.baggage);
     if (hasSameBaggage) return original;
   }
-
-  const traceContext = toTraceContext(span.spanContext(), baggage, ancestor?.context);
-  converted.set(context, traceContext);
-  return traceContext;
+  return toTraceContext(span.spanContext(), baggage, ancestor?.context);
 }
 
 /** `base` with exactly this context's position and baggage. */
