@@ -56,7 +56,7 @@ export function handleBatch<T>(
   const batch: Batch = { system, span, description: commonDescription(members) };
   const base = fresh.setValue(BATCH, batch);
   const context = span ? otel.trace.setSpan(base, span) : base;
-  return new Handling(span, measurement).run(context, undefined, fn);
+  return new Handling(undefined, span, measurement).run(context, fn);
 }
 
 /** What the messages have in common goes on the span, and the rest on their links. */

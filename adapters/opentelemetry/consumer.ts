@@ -42,7 +42,7 @@ export function handleMessage<T>(
 
   const started = tracer && startProcessSpan(tracer, settings, arrival, operation, batch, fresh);
   const context = started?.context ?? contextWithoutSpan(fresh, arrival);
-  return new Handling(started?.span, measurement).run(context, message, fn);
+  return new Handling(message, started?.span, measurement).run(context, fn);
 }
 
 function contextWithoutSpan(fresh: otel.Context, { chosen, baggage }: Arrival): otel.Context {

@@ -14,8 +14,14 @@ export interface Measurement {
   readonly delivered: readonly otel.Attributes[];
 }
 
-/** From a message to its handlers that are running. With `withMessage` inside a handler it has two. */
-const running = new WeakMap<object, Handling[]>();
+/** The handlers that have been called and have not returned yet. */
+const onStack: Handling[] = [];
+
+/**
+ * From a message to its handlers whose promises are pending. A write here is slow, which is why a
+ * synchronous handler is only on the stack.
+ */
+const pending = new WeakMap<object, Handling[]>();
 
 /** A client makes a new object for each delivery, so a message that is here has been counted. */
 const counted = new WeakSet<object>();
@@ -28,32 +34,45 @@ export function claimDelivery(message: unknown): boolean {
   return true;
 }
 
+/** With a call of `withMessage` inside a handler, one message has two running handlers. */
 export function markFailed(message: unknown, errorType: string): void {
   if (!isObject(message)) return;
-  for (const handling of running.get(message) ?? []) handling.markFailed(errorType);
+  const running = [...onStack, ...(pending.get(message) ?? [])];
+  for (const handling of running) {
+    if (handling.message === message) handling.markFailed(errorType);
+  }
 }
 
 export class Handling implements Observer {
+  /** A batch handler has no single message. */
+  readonly message: object | undefined;
+
   readonly #span: otel.Span | undefined;
   readonly #measurement: Measurement | undefined;
   readonly #startTime: number;
-  #message: object | undefined;
+  #state: 'called' | 'pending' | 'ended' = 'called';
   #errorType: string | undefined;
 
-  constructor(span: otel.Span | undefined, measurement: Measurement | undefined) {
+  constructor(message: unknown, span: otel.Span | undefined, measurement: Measurement | undefined) {
+    this.message = isObject(message) ? message : undefined;
     this.#span = span;
     this.#measurement = measurement;
     this.#startTime = measurement ? performance.now() : 0;
   }
 
-  /** Calls the handler in `context`. A batch handler has no single `message`. */
-  run<T>(context: otel.Context, message: unknown, fn: () => T): T {
+  /** Calls the handler in `context`. */
+  run<T>(context: otel.Context, fn: () => T): T {
     if (this.#span === undefined && this.#measurement === undefined) return within(context, fn);
-    if (isObject(message)) {
-      this.#message = message;
-      addRunning(message, this);
+    onStack.push(this);
+    try {
+      return observe(() => within(context, fn), this);
+    } finally {
+      onStack.pop();
+      if (this.message && this.#state === 'called') {
+        this.#state = 'pending';
+        addPending(this.message, this);
+      }
     }
-    return observe(() => within(context, fn), this);
   }
 
   /** The first failure stands. */
@@ -62,7 +81,9 @@ export class Handling implements Observer {
   }
 
   settled(thrownType: string | undefined): void {
-    if (this.#message) removeRunning(this.#message, this);
+    if (this.message && this.#state === 'pending') removePending(this.message, this);
+    this.#state = 'ended';
+
     const errorType = this.#errorType ?? thrownType;
     if (this.#span) endSpan(this.#span, errorType, thrownType);
     if (this.#measurement === undefined) return;
@@ -73,16 +94,16 @@ export class Handling implements Observer {
   }
 }
 
-function addRunning(message: object, handling: Handling): void {
-  const others = running.get(message);
+function addPending(message: object, handling: Handling): void {
+  const others = pending.get(message);
   if (others) others.push(handling);
-  else running.set(message, [handling]);
+  else pending.set(message, [handling]);
 }
 
-function removeRunning(message: object, handling: Handling): void {
-  const all = running.get(message) ?? [];
+function removePending(message: object, handling: Handling): void {
+  const all = pending.get(message) ?? [];
   if (all.length > 1) all.splice(all.indexOf(handling), 1);
-  else running.delete(message);
+  else pending.delete(message);
 }
 
 function isObject(value: unknown): value is object {

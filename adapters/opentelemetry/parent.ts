@@ -3,6 +3,7 @@
 import * as otel from '@opentelemetry/api';
 import { FLAG_SAMPLED, type ForeignContext, type TraceContext } from '../../src/index.js';
 import { warnOnce } from '../../src/kit.js';
+import { isSentryTracing } from './sentry.js';
 import { toRemoteSpanContext } from './span-context.js';
 import { startSpan } from './spans.js';
 
@@ -18,7 +19,7 @@ export function startChildSpan(
   const parent = toRemoteSpanContext(sender);
   const isUndecided = foreign !== undefined && foreign.sampled === undefined;
   const context = isUndecided
-    ? withParentHiddenFromSampler(base, parent)
+    ? withUndecidedParent(base, parent)
     : otel.trace.setSpanContext(base, parent);
 
   const span = startSpan(tracer, name, options, context, sender.spanId);
@@ -31,10 +32,19 @@ export function startChildSpan(
   return span;
 }
 
+function withUndecidedParent(base: otel.Context, parent: otel.SpanContext): otel.Context {
+  if (!isSentryTracing()) return withParentHiddenFromSampler(base, parent);
+  // Sentry 9 exports no span whose parent is hidden. To Sentry, flags 00 alone mean "undecided".
+  parent.traceFlags = otel.TraceFlags.NONE;
+  parent.traceState = undefined;
+  return otel.trace.setSpanContext(base, parent);
+}
+
 /**
  * A tracer has to look up the parent before it asks the sampler, which is given the trace id. This
  * context shows the parent to that first look only. The span so continues the trace, while a
- * parent-based sampler decides as it does for a new trace.
+ * parent-based sampler decides as it does for a new trace. A span processor finds the parent on the
+ * span, and not in this context.
  */
 function withParentHiddenFromSampler(base: otel.Context, parent: otel.SpanContext): otel.Context {
   const parentSpan = otel.trace.wrapSpanContext(parent);

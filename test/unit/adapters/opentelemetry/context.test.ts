@@ -69,6 +69,33 @@ describe('one active context', () => {
     expect(spans).toHaveLength(3);
   });
 
+  test("a handler's context sets and deletes values, and is immutable", () => {
+    const key = otel.createContextKey('other');
+    const active = handler(() => otel.context.active())(incoming());
+    const withValue = active.setValue(key, 7);
+    const derived = [
+      active,
+      withValue,
+      withValue.deleteValue(key),
+      otel.trace.deleteSpan(withValue),
+    ];
+    expect(derived.map((each) => each.getValue(key))).toEqual([undefined, 7, undefined, 7]);
+    expect(derived.map((each) => otel.trace.getSpan(each) === spans[0])).toEqual([
+      true,
+      true,
+      true,
+      false,
+    ]);
+  });
+
+  test('current() in a handler is the same value after an await', async () => {
+    const [before, after] = await handler(async () => [current(), await tick().then(current)])(
+      incoming(),
+    );
+    expect(after).toBe(before);
+    expect(before.traceparent).toBe(traceparentOf(spans[0]));
+  });
+
   test('handlers that overlap each keep their own span', async () => {
     const handle = handler(async () => {
       await tick();
