@@ -108,6 +108,19 @@ describe.each([SENTRY_11, SENTRY_9, SENTRY_WITH_BAGGAGE, DD_TRACE])('beside $nam
     expect(message.headers.traceparent).toMatch(new RegExp(`^00-${traceId}-\\w{16}-${flags}$`));
   });
 
+  test('a header with no sampling decision is continued, and the tracer decides', async () => {
+    const traceId = newTraceId();
+    const message = await service.relay({ 'sentry-trace': `${traceId}-${SPAN_ID}` });
+    expectOneSendSpan(await exportedSpans(traceId), message);
+  });
+
+  test('an X-Ray header with no parent keeps its trace id, and the tracer decides', async () => {
+    const traceId = newTraceId();
+    const root = `Root=1-${traceId.slice(0, 8)}-${traceId.slice(8)}`;
+    const message = await service.relay({ 'X-Amzn-Trace-Id': root });
+    expect(message.headers.traceparent).toMatch(new RegExp(`^00-${traceId}-\\w{16}-01$`));
+  });
+
   if (tracer === SENTRY_11 || tracer === SENTRY_9) {
     test("Sentry's propagator keeps an HTTP request's baggage from the message", async () => {
       const message = await service.request(requestHeaders(newTraceId()));
