@@ -35,7 +35,7 @@ export function operationOf(
   message: unknown,
 ): Operation {
   const builtIn = builtInAttributes(adapterSystem, operation, description);
-  // A Lambda record names the system that it came from.
+  // A description may name another system than the adapter's.
   const system = builtIn['messaging.system'] as string;
   const { destination } = description;
 
