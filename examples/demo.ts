@@ -16,7 +16,7 @@ const orders = await createQueue('orders');
 const emails = await createQueue('emails');
 
 heading('1. One trace, two queues');
-const checkout = TraceContext.create()
+const checkout = TraceContext.create({ random: false })
   .child({ traceState: TraceState.parse('shop=eu-1,tier=gold') })
   .withBaggage(Baggage.parse('customer=42'));
 

@@ -3,7 +3,9 @@
 import { current, run, TraceContext, TraceState } from 'trace-carrier';
 import { relayOrder } from './support/pipeline.js';
 
-const first = TraceContext.create().child({ traceState: TraceState.parse('shop=eu-1,tier=gold') });
+const first = TraceContext.create({ random: false }).child({
+  traceState: TraceState.parse('shop=eu-1,tier=gold'),
+});
 let last: TraceContext | undefined;
 
 function show(where: string): void {

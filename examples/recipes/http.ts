@@ -14,7 +14,7 @@ const channel = wrapChannel(await connection.createChannel());
 
 // In: continue the caller's trace, or start one.
 const shop = createServer((request, response) => {
-  run(extract(request.headers) ?? TraceContext.create(), () => {
+  run(extract(request.headers) ?? TraceContext.create({ random: false }), () => {
     channel.publish(exchange, '', Buffer.from(request.url?.slice(1) ?? ''));
     response.writeHead(202).end();
   });

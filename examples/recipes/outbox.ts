@@ -40,7 +40,7 @@ async function relay(): Promise<void> {
 
 await placeOrders(store);
 await store('untraced');
-await run(TraceContext.create(), relay);
+await run(TraceContext.create({ random: false }), relay);
 
 await untilShown('on-wire', 4);
 await rm(folder, { recursive: true });

@@ -29,7 +29,7 @@ async function ship(order: string): Promise<void> {
 await channel.consume(queue, (message) => void ship(String(message?.content)), { noAck: true });
 
 for (const order of ORDERS) {
-  run(TraceContext.create(), () => {
+  run(TraceContext.create({ random: false }), () => {
     log.info({ order }, 'placed');
     channel.sendToQueue(queue, Buffer.from(order));
   });

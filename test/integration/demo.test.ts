@@ -5,7 +5,7 @@ test('the demo shows one trace at each hop, the wire and a cut, with no broker',
   const noBrokers = { AMQP_URL: '', KAFKA_BROKERS: '', SQS_ENDPOINT: '', NATS_URL: '' };
   const output = await runExample('demo', noBrokers);
 
-  const [, traceId] = /traceparent +00-([\da-f]{32})-[\da-f]{16}-03\n/.exec(output);
+  const [, traceId] = /traceparent +00-([\da-f]{32})-[\da-f]{16}-01\n/.exec(output);
   const hops = [...output.matchAll(/(\w+) +in trace (\w+)/g)].map((match) => match.slice(1));
   expect(hops).toEqual(['checkout', 'billing', 'mailer', 'billing'].map((hop) => [hop, traceId]));
   expect(output).toMatch(/tracestate +shop=eu-1,tier=gold\n +baggage +customer=42\n/);

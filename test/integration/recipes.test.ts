@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 
 const ORDERS = ['order-1', 'order-2', 'order-3'];
-const TRACEPARENT = /^00-[0-9a-f]{32}-[0-9a-f]{16}-03$/;
+const TRACEPARENT = /^00-[0-9a-f]{32}-[0-9a-f]{16}-01$/;
 const NONE = { traceparent: '-', tracestate: '-', baggage: '-' };
 const traceIdOf = ({ traceparent }) => traceparent.split('-')[1];
 
@@ -98,19 +98,45 @@ describe('recipes', () => {
     expect(traceIdOf(recipe.newTraceAt('on-wire', 'untraced'))).not.toBe(traceIdOf(relay));
   });
 
-  test('pino logs an order’s trace id on both sides of the queue, and none outside', async () => {
-    const lines = (await linesOf('pino')).map((line) => JSON.parse(line));
-    const traceIds = ORDERS.map((order) => {
-      const own = lines.filter((line) => line.order === order);
-      const { trace_id, span_id } = own[0];
-      expect(`00-${trace_id}-${span_id}-03`).toMatch(TRACEPARENT);
-      expect(own).toMatchObject(
-        ['placed', 'received', 'shipped'].map((msg) => ({ msg, trace_id, span_id })),
-      );
-      return trace_id;
-    });
-    expect(new Set(traceIds).size).toBe(ORDERS.length);
-    expect(lines.at(-1).msg).toBe('stopped');
-    expect(lines.at(-1)).not.toHaveProperty('trace_id');
+  test('under Middy each record is handled, and its failure logged, in its context', async () => {
+    const recipe = await runRecipe('middy');
+    recipe.expectCarriedTo('handled');
+    expect(recipe.contexts('logged', 'order-2')).toEqual(recipe.contexts('placed', 'order-2'));
+    expect(ORDERS.map((order) => recipe.contexts('failed', order))).toEqual([[], [NONE], []]);
   });
+
+  test('a worker thread runs each task, and publishes, in the handler’s context', async () => {
+    const recipe = await runRecipe('worker-threads');
+    recipe.expectCarriedTo('in-thread', 'on-wire');
+  });
+
+  test('an untraced reply starts no trace, and its caller goes on in its own', async () => {
+    const recipe = await runRecipe('rpc');
+    recipe.expectCarriedTo('on-wire', 'reply');
+    expect(ORDERS.flatMap((order) => recipe.contexts('listener', order))).toEqual([
+      NONE,
+      NONE,
+      NONE,
+    ]);
+  });
+
+  test.each(['pino', 'winston'])(
+    '%s logs an order’s trace id on both sides of the queue, and none outside',
+    async (name) => {
+      const lines = (await linesOf(name)).map((line) => JSON.parse(line));
+      const text = name === 'pino' ? 'msg' : 'message';
+      const traceIds = ORDERS.map((order) => {
+        const own = lines.filter((line) => line.order === order);
+        const { trace_id, span_id } = own[0];
+        expect(`00-${trace_id}-${span_id}-01`).toMatch(TRACEPARENT);
+        expect(own).toMatchObject(
+          ['placed', 'received', 'shipped'].map((step) => ({ [text]: step, trace_id, span_id })),
+        );
+        return trace_id;
+      });
+      expect(new Set(traceIds).size).toBe(ORDERS.length);
+      expect(lines.at(-1)[text]).toBe('stopped');
+      expect(lines.at(-1)).not.toHaveProperty('trace_id');
+    },
+  );
 });

@@ -14,7 +14,7 @@ export const ORDERS = ['order-1', 'order-2', 'order-3'];
 /** Calls `fn` for all the orders at once, each in a trace of its own, as requests would. */
 export function placeOrders<T>(fn: (order: string) => T): Promise<Awaited<T>[]> {
   const place = (order: string): T => {
-    const context = TraceContext.create()
+    const context = TraceContext.create({ random: false })
       .child({ traceState: TraceState.parse(`shop=${order}`) })
       .withBaggage(Baggage.parse(`order=${order}`));
     show('placed', order, context);
