@@ -6,7 +6,7 @@ export interface MessageInfo {
   system: string;
   /** The `messaging.destination.name`, if it is known. */
   destination: string | undefined;
-  /** The message in the form that its adapter's `inject` or `extract` takes. Do not change it. */
+  /** The message, in its client's own form. Do not change it. */
   message: unknown;
 }
 
