@@ -1,6 +1,6 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { warnOnce } from '../../src/kit.js';
-import { copyProperties, getter, setter } from './headers.js';
+import { copyProperties, getter, setter, withProperties } from './headers.js';
 import { lacksProperties, roomInPacket } from './size.js';
 import type { MqttMessage, MqttRoute } from './types.js';
 
@@ -11,7 +11,7 @@ export const definition: AdapterDefinition<MqttMessage, object, MqttRoute> = {
   headerNames: Object.keys,
   plainHeaders: true,
   headers: (message) => message.properties?.userProperties,
-  copy: (message) => ({ ...message, properties: copyProperties(message.properties) }),
+  copy: (message) => withProperties(message, copyProperties(message.properties)),
   room: roomInPacket,
 
   afterInject(_copy, _given, { route, options }) {

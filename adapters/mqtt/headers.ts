@@ -2,7 +2,7 @@
 import type { Getter, Setter } from '../../src/index.js';
 import { defaultGetter, defaultSetter } from '../../src/kit.js';
 import { PAIR_OVERHEAD } from './size.js';
-import type { MqttProperties } from './types.js';
+import type { MqttMessage, MqttProperties } from './types.js';
 
 /** Reads `userProperties`, for the core's `extract`. */
 export const getter: Getter<object> = defaultGetter;
@@ -13,13 +13,26 @@ export const setter: Setter<object> = {
   cost: (name, value) => PAIR_OVERHEAD + name.length + value.length,
 };
 
+/** A copy of a message or of publish options. V8 is slow to add a key to a copy made by spread. */
+export function withProperties<T extends MqttMessage>(
+  source: T | undefined,
+  properties: MqttProperties | undefined,
+): T {
+  const copy = Object.assign({}, source);
+  copy.properties = properties;
+  return copy;
+}
+
 /** A copy that has user properties of its own to write into. */
 export function copyProperties(properties: MqttProperties | undefined): MqttProperties {
-  const userProperties = properties?.userProperties ?? {};
+  if (!properties) return { userProperties: {} };
+  const userProperties = properties.userProperties ?? {};
   if (typeof userProperties !== 'object' || Array.isArray(userProperties)) {
     throw new TypeError('userProperties is not an object of names and values');
   }
-  return { ...properties, userProperties: { ...userProperties } };
+  const copy = Object.assign({}, properties);
+  copy.userProperties = { ...userProperties };
+  return copy;
 }
 
 /** The client writes nothing of a packet whose `userProperties` is empty, and never calls back. */

@@ -19,7 +19,7 @@ export function lacksProperties(client: ClientState | undefined): boolean {
 }
 
 export function roomInPacket(message: MqttMessage, gauge: Gauge<MqttRoute>): Room {
-  const { route, maxBytes, bytesOf } = gauge;
+  const { route, maxBytes, exact, bytesOf } = gauge;
   const client = route?.client;
   if (lacksProperties(client)) return { fields: 0, cap: 'a client without protocolVersion: 5' };
 
@@ -29,7 +29,9 @@ export function roomInPacket(message: MqttMessage, gauge: Gauge<MqttRoute>): Roo
   // The packet and its properties each begin with their length, which takes more bytes as it grows.
   const forProperties = longestWithin(longestWithin(cap - TYPE_BYTES) - others);
   const used = propertyBytes(properties, gauge) + autoAliasBytes(message, client);
-  return { bytes: forProperties - used, cap: `the MQTT packet of ${cap} bytes` };
+  const bytes = forProperties - used;
+  // Only an exact count leads to an event, which needs the name.
+  return exact ? { bytes, cap: `the MQTT packet of ${cap} bytes` } : { bytes };
 }
 
 /**
@@ -44,9 +46,10 @@ function capOfServer(client: ClientState | undefined): number | undefined {
 
 /** The most that fits in `bytes` together with its length, of which each byte holds 7 bits. */
 function longestWithin(bytes: number): number {
-  let lengthBytes = 1;
-  while (bytes - lengthBytes >= 128 ** lengthBytes) lengthBytes++;
-  return bytes - lengthBytes;
+  if (bytes - 1 < 2 ** 7) return bytes - 1;
+  if (bytes - 2 < 2 ** 14) return bytes - 2;
+  if (bytes - 3 < 2 ** 21) return bytes - 3;
+  return bytes - 4;
 }
 
 function propertyBytes(properties: MqttProperties | undefined, { bytesOf }: Gauge): number {

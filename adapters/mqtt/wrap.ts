@@ -1,7 +1,7 @@
 // Replaces a client's `publish` and `publishAsync`.
 import type { Receipt, Receiver, Sender } from '../../src/index.js';
 import { bindToCaller, type Wrappers } from '../../src/kit.js';
-import { withoutEmptyHeaders } from './headers.js';
+import { withoutEmptyHeaders, withProperties } from './headers.js';
 import { lacksProperties } from './size.js';
 import type { ClientState, MqttMessage, MqttRoute } from './types.js';
 
@@ -30,11 +30,13 @@ export function publishWrappers(
   ): unknown {
     const options = given?.cbStorePut ? withBoundStoreCallback(given, given.cbStorePut) : given;
     const topic = givenTopic || topicOfAlias(client, options?.properties?.topicAlias);
-    const message = { ...options, topic, payload };
+    const message: MqttMessage = Object.assign({}, options);
+    message.topic = topic;
+    message.payload = payload;
     return sender.one(message, { destination: topic, client }, (traced, receipt) => {
       const properties = withoutEmptyHeaders(traced.properties);
       const isUnchanged = properties === message.properties || lacksProperties(client);
-      return deliver(isUnchanged ? options : { ...options, properties }, receipt);
+      return deliver(isUnchanged ? options : withProperties(options, properties), receipt);
     });
   }
 
