@@ -104,7 +104,12 @@ const DIAGNOSTIC_ID = aliasEncoding('Diagnostic-Id');
 function spellingsOf<H>(encoding: Encoding, scan: Scan<H>): readonly string[] {
   if (!scan.mayHoldOthers) return encoding.headers;
   const present = scan.access.headerNames?.(scan.headers) ?? [];
-  return encoding.headers.map((name) => present.find((key) => isSpellingOf(key, name)) ?? name);
+  // A header that the set lacked follows the letter case of the first.
+  const isLowercase = present.includes(encoding.headers[0].toLowerCase());
+  return encoding.headers.map((name) => {
+    const spelling = present.find((key) => isSpellingOf(key, name));
+    return spelling ?? (isLowercase ? name.toLowerCase() : name);
+  });
 }
 
 function removeHeaders<H>(names: readonly string[], { headers, access }: Scan<H>): void {
