@@ -12,18 +12,18 @@ export function metadataOf(opts: StoredOptions | undefined): string {
   return opts?.telemetry?.metadata || opts?.tm || '';
 }
 
-/** The core asks for one header after another, so the latest text is kept in parsed form. */
-let latestText = '';
-let latestHeaders: object | undefined = {};
+/** The core asks for one header after another, so a job's metadata is parsed once, for that job. */
+const parsedFor = new WeakMap<JobOptions, { text: string; headers: object | undefined }>();
 
 /** Gives `undefined` if the metadata is not a JSON object. */
 export function parsedMetadata(opts: JobOptions | undefined): object | undefined {
   const text = metadataOf(opts);
-  if (text !== latestText) {
-    latestHeaders = text === '' ? {} : parseObject(text);
-    latestText = text;
-  }
-  return latestHeaders;
+  if (opts === undefined || text === '') return {};
+  const earlier = parsedFor.get(opts);
+  if (earlier?.text === text) return earlier.headers;
+  const headers = parseObject(text);
+  parsedFor.set(opts, { text, headers });
+  return headers;
 }
 
 function parseObject(text: string): object | undefined {
