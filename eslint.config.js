@@ -8,7 +8,7 @@ import tseslint from 'typescript-eslint';
 // installs them all first, so this matters only to an editor or a bare `eslint` in a fresh clone.
 const isInstalled = (folder) => existsSync(new URL(`${folder}/node_modules`, import.meta.url));
 const typedFolders = [
-  ...['src', 'adapters', 'test/brokers', 'test/w3c'],
+  ...['src', 'adapters', 'test/brokers', 'test/fuzz', 'test/w3c'],
   ...['examples', 'bench', 'scripts'].filter(isInstalled),
 ];
 
