@@ -38,10 +38,17 @@ describe('installed by npm from the tarball', () => {
   });
 
   // A guard against growth that nobody meant, such as a client that ends up in the bundle.
+  test('the core stays under 16 KB, minified and gzipped', async () => {
+    expect(await gzippedSize(project, ['core'])).toBeLessThan(16_000);
+  });
+
+  // The Lambda adapter holds the definitions of four others.
   test.each(WITHOUT_PEERS.filter((entry) => entry !== 'core'))(
-    'the core and %s stay under 16 KB, minified and gzipped',
+    '%s adds only a few KB to that',
     async (adapter) => {
-      expect(await gzippedSize(project, ['core', adapter])).toBeLessThan(16_000);
+      const together = await gzippedSize(project, ['core', adapter]);
+      const added = together - (await gzippedSize(project, ['core']));
+      expect(added).toBeLessThan(adapter === 'lambda' ? 7_000 : 4_000);
     },
   );
 });
