@@ -31,21 +31,24 @@ export function involvesOtherFormats<H>(scan: Scan<H>, settings: Settings): bool
   return scan.mayHoldOthers || settings.writeFormats.length > 0;
 }
 
-/** Removes from the carrier the headers that are to be rewritten, and gives those to write. */
+/**
+ * Removes from the carrier the headers that are to be rewritten, and gives those to write. With no
+ * context, stale headers are only removed.
+ */
 export function planOtherFormats<H>(
   scan: Scan<H>,
-  context: TraceContext,
+  context: TraceContext | undefined,
   replacing: Replacing,
   settings: Settings,
 ): readonly HeaderGroup[] {
   const wanted = new Set(settings.writeFormats.map((name) => encodingToWrite(name, scan)));
   const known = scan.mayHoldOthers ? knownEncodings(settings) : [];
-  const staleTraceIds = replacing.isKept ? [] : [context.traceId, ...replacing.traceIds];
+  const staleTraceIds = replacing.isKept ? [] : [context?.traceId, ...replacing.traceIds];
   const groups: HeaderGroup[] = [];
 
   for (const encoding of new Set([...wanted, ...known])) {
     const found = scan.mayHoldOthers ? readEncoding(scan, encoding, QUIET) : undefined;
-    if (found && saysTheSame(found, context)) continue;
+    if (found && context && saysTheSame(found, context)) continue;
 
     const isStale = staleTraceIds.some((id) => found && id && isSameTrace(id, found.traceId));
     const isFree = found === undefined || replacing.overwritesAny;
@@ -53,14 +56,14 @@ export function planOtherFormats<H>(
 
     const names = spellingsOf(encoding, scan);
     if (scan.mayHoldOthers) removeHeaders(names, scan);
-    const group = groupOf(names, encoding, context);
+    const group = context ? groupOf(names, encoding, context) : [];
     if (group.length > 0) groups.push(group);
   }
   return groups;
 }
 
 /** Such a header is left as it is, with whatever more it holds than a traceparent can. */
-export function saysTheSame(found: ForeignContext, context: TraceContext): boolean {
+function saysTheSame(found: ForeignContext, context: TraceContext): boolean {
   const { traceId, spanId, sampled } = context;
   return (
     isSameTrace(found.traceId, traceId) && found.spanId === spanId && found.sampled === sampled

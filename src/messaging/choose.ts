@@ -41,6 +41,8 @@ export interface Choice {
   readonly isKept: boolean;
   /** Whether the context takes the place of any other, and of the caller's own baggage header. */
   readonly replacesAny: boolean;
+  /** Whether what the message has is untrusted, and so is removed even if nothing replaces it. */
+  readonly distrusts: boolean;
   readonly baggage: Baggage | undefined;
   readonly span: object | undefined;
 }
@@ -72,6 +74,7 @@ export function chooseContext<M, H, R extends Route>(
     replaced: kept ? undefined : existing,
     isKept: kept !== undefined && kept === own,
     replacesAny,
+    distrusts: replacesAny && mode === 'restart',
     baggage: context ? context.baggage : send.baggage,
     span: traced?.span,
   };
@@ -103,7 +106,7 @@ function readBeyondW3CHeaders<M, H, R extends Route>(
 
 /**
  * Clears the copy of what the choice replaces, and drafts what takes its place. Gives `undefined`
- * if there is nothing to write.
+ * if the message is to go as it was given.
  */
 export function draftChoice<M, H, R extends Route>(
   send: Send<M, H, R>,
@@ -115,7 +118,10 @@ export function draftChoice<M, H, R extends Route>(
   const draft = choice.isKept
     ? draftKept(choice, scan, settings)
     : draftNew(choice, scan, settings);
-  if (context === undefined) return draft.baggage === '' ? undefined : draft;
+  if (context === undefined && draft.baggage === '') {
+    const mayHoldContext = choice.replaced !== undefined || scan.baggage !== undefined;
+    if (!choice.distrusts || !mayHoldContext) return undefined;
+  }
 
   if (involvesOtherFormats(scan, settings)) {
     draft.otherFormats = planOtherFormats(scan, context, replacingFor(send, choice), settings);

@@ -30,6 +30,13 @@ export function trust(rig: Rig) {
     expect(heard.kinds()).toEqual(Array(3).fill('error mode'));
   });
 
+  test("removes a sender's copied headers after a restart, also if no trace takes their place", async () => {
+    const [, traceId, spanId] = OTHER_FIELDS.traceparent.split('-');
+    const copied = { ...OTHER_FIELDS, b3: `${traceId}-${spanId}-1`, own: 'yes' };
+    const options = { mode: 'restart', startTraces: false };
+    expect(await rig.sent(undefined, options, copied)).toEqual({ own: 'yes' });
+  });
+
   if (!driver.wrapsOnlyHandlers) {
     test("applies a client's restart wherever its messages are read later", async () => {
       let args;
