@@ -6,4 +6,5 @@ export { copyOf, copyOwn, copyTable, isPlainObject } from './messaging/copy.js';
 export { wrapMethods, type Wrappers } from './messaging/methods.js';
 export { byteLength } from './messaging/room.js';
 export { bindToCaller } from './runtime/active.js';
+export { isPlainPromise } from './runtime/promises.js';
 export { warnOnce } from './runtime/warnings.js';

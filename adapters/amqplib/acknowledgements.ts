@@ -1,7 +1,6 @@
 // A `nack` or `reject` that is made while a message's handler runs marks that message as failed.
-import { types } from 'node:util';
 import type { Receiver } from '../../src/index.js';
-import type { Wrappers } from '../../src/kit.js';
+import { isPlainPromise, type Wrappers } from '../../src/kit.js';
 import type { AmqpMessage, AmqpRoute, Channel, Method } from './types.js';
 
 type Refusal = 'nack' | 'reject';
@@ -60,15 +59,14 @@ export class Acknowledgements {
       if (this.#running.get(tag) === message) this.#running.delete(tag);
     };
     this.#running.set(tag, message);
-    // Only a native promise is waited for. Another thenable may start its work when it is touched.
     let result: unknown;
     try {
       result = handler.apply(self, args);
     } finally {
-      if (!types.isPromise(result)) forget();
+      if (!isPlainPromise(result)) forget();
     }
     // The derived promise is returned, so that a rejection which nobody handles is still unhandled.
-    return types.isPromise(result) ? result.finally(forget) : result;
+    return isPlainPromise(result) ? result.finally(forget) : result;
   }
 
   #answer(message: unknown, allUpTo: unknown, refusal?: Refusal): void {

@@ -3,7 +3,7 @@ import { definition } from './definition.js';
 import type { AnyRecord, LambdaRecord } from './types.js';
 
 export { records } from './records.js';
-export type { LambdaRecord, RabbitMqEvent, RabbitMqRecord } from './types.js';
+export type { AnyRecord, LambdaRecord, RabbitMqEvent, RabbitMqRecord } from './types.js';
 
 const adapter = defineAdapter(definition);
 

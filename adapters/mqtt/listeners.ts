@@ -1,8 +1,8 @@
 // Replaces a client's `emit`. Its list of listeners is left alone, so `once`, `off` and `listeners`
 // work as ever, and all the listeners of one message share one context and one span.
 import { EventEmitter } from 'node:events';
-import { types } from 'node:util';
 import type { Receiver } from '../../src/index.js';
+import { isPlainPromise } from '../../src/kit.js';
 import type { ClientState, MqttMessage, MqttRoute } from './types.js';
 
 export type MessageArguments = [topic: string, payload: Buffer, packet?: MqttMessage];
@@ -60,7 +60,7 @@ function callListeners(client: Emitter, args: MessageArguments): Promise<unknown
   const pending: Promise<unknown>[] = [];
   for (const listener of client.rawListeners?.('message') ?? []) {
     const result = listener.apply(client, args);
-    if (types.isPromise(result)) pending.push(result);
+    if (isPlainPromise(result)) pending.push(result);
   }
   return pending.length > 1 ? allOf(pending) : pending[0];
 }

@@ -1,4 +1,5 @@
 // Finds out how a send or a handler ended.
+import { isPlainPromise } from '../../src/kit.js';
 
 /** Only the error's name is recorded. Its message can quote a body: kafkajs's and JSON.parse's do. */
 export function errorTypeOf(error: unknown): string {
@@ -42,16 +43,4 @@ export function observe<T>(fn: () => T, observer: Observer): T {
       throw error;
     },
   ) as T;
-}
-
-/**
- * Any other thenable, even a subclass of Promise, may start its work when `then` is called, as a
- * knex query does, and has methods that a derived promise would lack. The name also lets in
- * Bluebird's promises and those of another realm.
- */
-function isPlainPromise(value: unknown): value is Promise<unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const { constructor } = value as { constructor?: { name?: string } };
-  if (constructor === Promise) return true;
-  return constructor?.name === 'Promise' && 'then' in value && typeof value.then === 'function';
 }

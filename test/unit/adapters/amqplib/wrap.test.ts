@@ -3,6 +3,7 @@ import { afterEach, describe, expect, jest, test } from '@jest/globals';
 import { EventEmitter } from 'node:events';
 import { current, run } from 'trace-carrier';
 import { extract, withMessage, wrapChannel } from 'trace-carrier/amqplib';
+import { useOpenTelemetry } from 'trace-carrier/opentelemetry';
 import { shared } from '../../../../src/runtime/shared.js';
 import { contextOf, listen, OTHER_TRACEPARENT, TRACEPARENT } from '../../../support/values.js';
 
@@ -118,4 +119,15 @@ describe('in place of a message', () => {
     expect(kinds()).toEqual(['error message', 'error message']);
     expect(warn.mock.calls.map(([text]) => text)).toEqual([expect.stringMatching(/Pass each/)]);
   });
+});
+
+test("with the bridge on, a handler's lazy promise is neither run nor replaced", () => {
+  class LazyPromise extends Promise {}
+  const lazy = Object.assign(new LazyPromise(() => {}), { then: jest.fn() });
+  const channel = wrapChannel({ consume: (_, handler) => handler(delivery()) });
+  const undo = useOpenTelemetry();
+  const result = channel.consume('q', () => lazy);
+  undo();
+  expect(result === lazy).toBe(true);
+  expect(lazy.then).not.toHaveBeenCalled();
 });
