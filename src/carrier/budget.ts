@@ -6,6 +6,8 @@ export interface Cost {
   fields: number;
 }
 
+export const NO_COST: Readonly<Cost> = { bytes: 0, fields: 0 };
+
 export function isWithin(room: Room, cost: Cost): boolean {
   return (room.bytes ?? Infinity) >= cost.bytes && (room.fields ?? Infinity) >= cost.fields;
 }

@@ -94,24 +94,30 @@ export function writeDraft<H>(
   settings: Settings,
   span?: object,
 ): void {
-  const { traceparent, tracestate, baggage, tracestateLoss, baggageLoss } = draft;
-  const { headers } = scan;
-  const { setter } = scan.access;
+  if (scan.isPlain) assignW3CHeaders(draft, scan.headers as Record<string, string>);
+  else setW3CHeaders(draft, scan);
+  if (draft.otherFormats.length > 0) setOtherFormats(draft, scan);
+  if (draft.tracestateLoss ?? draft.baggageLoss) reportLosses(draft, settings, span);
+}
 
-  if (scan.isPlain) {
-    const table = headers as Record<string, string>;
-    if (traceparent !== '') table.traceparent = traceparent;
-    if (tracestate !== '') table.tracestate = tracestate;
-    if (baggage !== '') table.baggage = baggage;
-  } else {
-    if (traceparent !== '') setter.set(headers, 'traceparent', traceparent);
-    if (tracestate !== '') setter.set(headers, 'tracestate', tracestate);
-    if (baggage !== '') setter.set(headers, 'baggage', baggage);
-  }
-  if (draft.otherFormats.length > 0) {
-    for (const [name, value] of draft.otherFormats.flat()) setter.set(headers, name, value);
-  }
+function assignW3CHeaders(draft: Draft, headers: Record<string, string>): void {
+  if (draft.traceparent !== '') headers.traceparent = draft.traceparent;
+  if (draft.tracestate !== '') headers.tracestate = draft.tracestate;
+  if (draft.baggage !== '') headers.baggage = draft.baggage;
+}
 
+function setW3CHeaders<H>(draft: Draft, { headers, access: { setter } }: Scan<H>): void {
+  if (draft.traceparent !== '') setter.set(headers, 'traceparent', draft.traceparent);
+  if (draft.tracestate !== '') setter.set(headers, 'tracestate', draft.tracestate);
+  if (draft.baggage !== '') setter.set(headers, 'baggage', draft.baggage);
+}
+
+function setOtherFormats<H>(draft: Draft, { headers, access: { setter } }: Scan<H>): void {
+  for (const [name, value] of draft.otherFormats.flat()) setter.set(headers, name, value);
+}
+
+function reportLosses(draft: Draft, settings: Settings, span: object | undefined): void {
+  const { tracestate, baggage, tracestateLoss, baggageLoss } = draft;
   if (tracestateLoss) reportLoss(settings, 'tracestate', tracestate, tracestateLoss, span);
   if (baggageLoss) reportLoss(settings, 'baggage', baggage, baggageLoss, span);
 }

@@ -24,12 +24,11 @@ export interface Fitting<H> {
 
 /** What all of a draft takes up. */
 export function costOfDraft<H>(draft: Draft, setter: Setter<H>): Cost {
-  const cost = costOfBaggage(draft, setter);
-  addHeader(cost, setter, 'traceparent', draft.traceparent);
-  addHeader(cost, setter, 'tracestate', draft.tracestate);
-  if (draft.otherFormats.length > 0) {
-    for (const [name, value] of draft.otherFormats.flat()) addHeader(cost, setter, name, value);
-  }
+  const { traceparent, tracestate, baggage, otherFormats } = draft;
+  const cost = baggage === '' ? { bytes: 0, fields: 0 } : costOfBaggage(draft, setter);
+  if (traceparent !== '') addHeader(cost, setter, 'traceparent', traceparent);
+  if (tracestate !== '') addHeader(cost, setter, 'tracestate', tracestate);
+  if (otherFormats.length > 0) addGroup(cost, setter, otherFormats.flat());
   return cost;
 }
 
@@ -118,19 +117,21 @@ function claim<H>({ budgets, refusal }: Fitting<H>, kind: string, cost: Cost): s
 
 /** The caller's own baggage header has its room already, so only what is added to it counts. */
 function costOfBaggage<H>({ baggage, callersBaggage }: Draft, setter: Setter<H>): Cost {
-  if (baggage === '') return { bytes: 0, fields: 0 };
   const bytes = costOf(setter, 'baggage', baggage) - costOf(setter, 'baggage', callersBaggage);
   return { bytes, fields: callersBaggage === '' ? 1 : 0 };
 }
 
 function costOfGroup<H>(group: HeaderGroup, setter: Setter<H>): Cost {
   const cost = { bytes: 0, fields: 0 };
-  for (const [name, value] of group) addHeader(cost, setter, name, value);
+  addGroup(cost, setter, group);
   return cost;
 }
 
+function addGroup<H>(cost: Cost, setter: Setter<H>, group: HeaderGroup): void {
+  for (const [name, value] of group) addHeader(cost, setter, name, value);
+}
+
 function addHeader<H>(cost: Cost, setter: Setter<H>, name: string, value: string): void {
-  if (value === '') return;
   cost.bytes += costOf(setter, name, value);
   cost.fields++;
 }

@@ -9,7 +9,7 @@ import { accessWith } from './default-carrier.js';
 import { allowedBaggage, type Draft, limitedDraft, removeW3CHeaders, writeDraft } from './draft.js';
 import { fitDrafts } from './fit.js';
 import { readTraceparent } from './read-w3c.js';
-import { type Scan, scanHeaders } from './scan.js';
+import { isClean, type Scan, scanHeaders } from './scan.js';
 import { involvesOtherFormats, planOtherFormats } from './write-formats.js';
 
 /** A carrier that comes with a setter alone cannot be read. */
@@ -51,7 +51,7 @@ export function draftForInject<H>(context: TraceContext, scan: Scan<H>, settings
     const replacing = { traceIds: [replacedIn(scan)?.traceId], overwritesAny: true };
     draft.otherFormats = planOtherFormats(scan, context, replacing, settings);
   }
-  removeW3CHeaders(scan, settings.baggage !== false);
+  if (!isClean(scan)) removeW3CHeaders(scan, settings.baggage !== false);
   return draft;
 }
 

@@ -19,6 +19,13 @@ export interface Scan<H> {
   readonly isPlain: boolean;
 }
 
+/** Whether the carrier has no trace header of any kind, as on most messages that are sent. */
+export function isClean<H>({ traceparent, tracestate, baggage, mayHoldOthers }: Scan<H>): boolean {
+  const hasW3CHeader =
+    traceparent !== undefined || tracestate !== undefined || baggage !== undefined;
+  return !hasW3CHeader && !mayHoldOthers;
+}
+
 type Table = Record<string, unknown>;
 
 /** It never throws. */

@@ -1,95 +1,33 @@
-// A message's way out. It is copied and scanned, a draft is made, the draft is fitted to the room,
-// and then it is written on the copy. The caller's own message is never changed.
-import type { Budget, Cost } from '../carrier/budget.js';
+// One message on its way out. It is prepared on a copy, and finished once its room is known. The
+// caller's own message is never changed.
+import { NO_COST } from '../carrier/budget.js';
 import { type Draft, writeDraft } from '../carrier/draft.js';
-import { costOfDraft, fitDrafts, type Fitting } from '../carrier/fit.js';
 import { draftForInject, replacedIn } from '../carrier/inject.js';
 import { type Scan, scanHeaders } from '../carrier/scan.js';
-import { reportThrown } from '../runtime/events.js';
+import { modeFor } from '../runtime/option-functions.js';
 import type { Settings } from '../runtime/settings.js';
 import type { TraceContext } from '../values/trace-context.js';
-import { type Choice, chooseContext, draftChoice, type Send } from './choose.js';
-import type { Gauge, ResolvedDefinition, Route } from './definition.js';
-import { budgetIfShort, quickGauge } from './room.js';
+import { describerOf, type Gauge, type ResolvedDefinition, type Route } from './definition.js';
+import { draftSend } from './draft-send.js';
+import { type Existing, existingOn, NO_EXISTING, type Send } from './existing.js';
+import { nextContext } from './next-context.js';
+import { budgetIfShort } from './room.js';
 
-interface Outgoing<M, H> {
+export interface Outgoing<M, H> {
   readonly given: M;
   readonly copy: M;
   readonly scan: Scan<H>;
-  readonly choice: Pick<Choice, 'context' | 'replaced' | 'isKept' | 'span'>;
+  readonly context: TraceContext | undefined;
+  readonly existing: Existing;
+  readonly span: object | undefined;
   /** `undefined` if there is nothing to write. */
   readonly draft: Draft | undefined;
   /** The draft of a context that the message has already, while the message can go as it is. */
   readonly asGiven: Draft | undefined;
 }
 
-/** One message of a wrapped send, as the client is to get it. */
-export function traceMessage<M, H, R extends Route>(
-  send: Send<M, H, R>,
-  given: M,
-  route: R | undefined,
-): M {
-  const { definition, settings } = send;
-  const gauge = quickGauge(settings, route);
-  try {
-    return fitAndFinish(definition, settings, prepare(send, given, gauge), gauge);
-  } catch (error) {
-    // The client may know what to make of such a message, or else has its own error for it.
-    reportThrown(settings, 'message', error);
-    return given;
-  }
-}
-
-/** The same for messages that share a cap, so that none is finished before all are measured. */
-export function traceBatch<M, H, R extends Route>(
-  send: Send<M, H, R>,
-  messages: readonly M[],
-  route: R | undefined,
-): readonly M[] {
-  const { definition, settings } = send;
-  const gauge = quickGauge(settings, route);
-  try {
-    const outgoing = messages.map((message) => prepare(send, message, gauge));
-    const shared = budgetOfBatch(definition, outgoing, gauge);
-    const fittings = outgoing.map((each) =>
-      fittingIfShort(definition, settings, each, gauge, shared),
-    );
-    fitDrafts(
-      fittings.filter((fitting) => fitting !== undefined),
-      settings,
-    );
-    return outgoing.map((each) => finish(definition, settings, each, gauge));
-  } catch (error) {
-    reportThrown(settings, 'message', error);
-    return messages;
-  }
-}
-
-/** A copy of the message with exactly this context, as far as it fits. */
-export function injectIntoCopy<M, H, R extends Route>(
-  definition: ResolvedDefinition<M, H, R>,
-  settings: Settings<M>,
-  context: TraceContext,
-  given: M,
-  route: R | undefined,
-): M {
-  const gauge = quickGauge(settings, route);
-  try {
-    const copy = definition.copy?.(given) as M;
-    const scan = scanHeaders(definition.headers(copy) as H, definition.access, settings);
-    const choice = { context, replaced: replacedIn(scan), isKept: false, span: undefined };
-    const draft = draftForInject(context, scan, settings);
-    const outgoing = { given, copy, scan, choice, draft, asGiven: undefined };
-    return fitAndFinish(definition, settings, outgoing, gauge);
-  } catch (error) {
-    reportThrown(settings, 'message', error);
-    return given;
-  }
-}
-
-const NO_COST: Cost = { bytes: 0, fields: 0 };
-
-function prepare<M, H, R extends Route>(
+/** Copies the message, chooses its context, and drafts its headers. */
+export function prepareSend<M, H, R extends Route>(
   send: Send<M, H, R>,
   given: M,
   gauge: Gauge<R>,
@@ -97,103 +35,82 @@ function prepare<M, H, R extends Route>(
   const { definition, settings } = send;
   const copy = definition.copy?.(given) as M;
   const scan = scanHeaders(definition.headers(copy) as H, definition.access, settings);
-  const choice = chooseContext(send, given, gauge.route, scan);
+
+  const mode = modeFor(settings, given);
+  const existing = existingOn(send, given, scan, mode);
+  const { kept } = existing;
+  const chosen = kept ? undefined : nextContext(send.active, send.baggage, mode, settings);
+  // A tracer puts the context of its span in place of the chosen one.
+  const traced = send.sending?.add(
+    describerOf(definition, given, gauge.route),
+    chosen,
+    kept,
+    given,
+  );
+  const context = kept ?? (traced ? traced.context : chosen);
 
   // This is measured before the copy is cleared, since invalid headers take up room too.
-  const canGoAsGiven =
-    choice.isKept &&
-    typeof settings.baggage === 'boolean' &&
-    budgetIfShort(definition.room, copy, gauge, NO_COST) === undefined;
-  const draft = draftChoice(send, choice, scan);
-  const asGiven = canGoAsGiven && draft ? { ...draft } : undefined;
-  return { given, copy: draft ? copy : given, scan, choice, draft, asGiven };
+  const mayGoAsGiven = existing.isInW3CHeaders && fitsAsGiven(definition, settings, copy, gauge);
+  const draft = draftSend(send, context, existing, scan);
+  const asGiven = mayGoAsGiven && draft ? { ...draft } : undefined;
+  const span = traced?.span;
+  return { given, copy: draft ? copy : given, scan, context, existing, span, draft, asGiven };
 }
 
-function fitAndFinish<M, H, R extends Route>(
+/** The same for `inject`, which writes exactly the context that it is given. */
+export function prepareInject<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  settings: Settings<M>,
+  context: TraceContext,
+  given: M,
+): Outgoing<M, H> {
+  const copy = definition.copy?.(given) as M;
+  const scan = scanHeaders(definition.headers(copy) as H, definition.access, settings);
+  const existing = { ...NO_EXISTING, replaced: replacedIn(scan) };
+  const draft = draftForInject(context, scan, settings);
+  return { given, copy, scan, context, existing, span: undefined, draft, asGiven: undefined };
+}
+
+/** With a list of baggage keys, even a kept context has to be rewritten. */
+function fitsAsGiven<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  settings: Settings<M>,
+  copy: M,
+  gauge: Gauge<R>,
+): boolean {
+  if (typeof settings.baggage !== 'boolean') return false;
+  return budgetIfShort(definition.room, copy, gauge, NO_COST) === undefined;
+}
+
+/** Writes the draft, and gives the message that the client is to get. */
+export function finish<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   settings: Settings<M>,
   outgoing: Outgoing<M, H>,
   gauge: Gauge<R>,
 ): M {
-  const fitting = fittingIfShort(definition, settings, outgoing, gauge, undefined);
-  if (fitting) fitDrafts([fitting], settings);
-  return finish(definition, settings, outgoing, gauge);
-}
-
-/** Gives `undefined` unless the message is near its own cap, or near the one of its batch. */
-function fittingIfShort<M, H, R extends Route>(
-  definition: ResolvedDefinition<M, H, R>,
-  settings: Settings<M>,
-  outgoing: Outgoing<M, H>,
-  gauge: Gauge<R>,
-  batchBudget: Budget | undefined,
-): Fitting<H> | undefined {
-  const { draft, copy } = outgoing;
-  if (draft === undefined) return undefined;
-  const cost = costOfDraft(draft, definition.access.setter);
-  const ownBudget = budgetIfShort(definition.room, copy, gauge, cost);
-  if (ownBudget === undefined && batchBudget === undefined) return undefined;
-  return fittingOf(definition, settings, outgoing, draft, [ownBudget, batchBudget]);
-}
-
-function fittingOf<M, H, R extends Route>(
-  definition: ResolvedDefinition<M, H, R>,
-  settings: Settings<M>,
-  outgoing: Outgoing<M, H>,
-  draft: Draft,
-  budgets: (Budget | undefined)[],
-): Fitting<H> {
-  return {
-    draft,
-    setter: definition.access.setter,
-    budgets: budgets.filter((budget) => budget !== undefined),
-    sendElsewhere: () => writeElsewhere(definition, settings, outgoing, false),
-    span: outgoing.choice.span,
-  };
-}
-
-function budgetOfBatch<M, H, R extends Route>(
-  definition: ResolvedDefinition<M, H, R>,
-  outgoing: readonly Outgoing<M, H>[],
-  gauge: Gauge<R>,
-): Budget | undefined {
-  if (definition.batchRoom === undefined) return undefined;
-  const total = { bytes: 0, fields: 0 };
-  for (const { draft } of outgoing) {
-    const cost = draft ? costOfDraft(draft, definition.access.setter) : NO_COST;
-    total.bytes += cost.bytes;
-    total.fields += cost.fields;
-  }
-  const copies = outgoing.map(({ copy }) => copy);
-  return budgetIfShort(definition.batchRoom, copies, gauge, total);
-}
-
-function finish<M, H, R extends Route>(
-  definition: ResolvedDefinition<M, H, R>,
-  settings: Settings<M>,
-  outgoing: Outgoing<M, H>,
-  gauge: Gauge<R>,
-): M {
-  const { given, copy, scan, choice, draft, asGiven } = outgoing;
+  const { given, copy, scan, span, draft, asGiven } = outgoing;
   if (draft === undefined) return given;
 
   const hasRoom = draft.traceparent !== '';
   const place = hasRoom ? writeElsewhere(definition, settings, outgoing, true) : undefined;
   if (asGiven && place === undefined && addsAndLosesNothing(draft, asGiven)) return given;
 
-  writeDraft(draft, scan, settings, choice.span);
+  writeDraft(draft, scan, settings, span);
   definition.afterInject?.(copy, given, gauge);
   return copy;
 }
 
-function writeElsewhere<M, H, R extends Route>(
+/** Offers the context to the adapter's place outside the headers, and gives its name. */
+export function writeElsewhere<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   settings: Settings<M>,
-  { copy, choice: { context, replaced, isKept } }: Outgoing<M, H>,
+  { copy, context, existing }: Outgoing<M, H>,
   hasRoom: boolean,
 ): string | undefined {
-  const stale = isKept ? undefined : (replaced ?? context);
-  return context && definition.writeElsewhere?.(copy, context, hasRoom, settings, stale);
+  if (context === undefined || definition.writeElsewhere === undefined) return undefined;
+  const stale = existing.isInW3CHeaders ? undefined : (existing.replaced ?? context);
+  return definition.writeElsewhere(copy, context, hasRoom, settings, stale);
 }
 
 function addsAndLosesNothing(fitted: Draft, asGiven: Draft): boolean {

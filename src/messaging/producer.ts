@@ -4,10 +4,10 @@ import { activeTracer } from '../runtime/built-in-tracer.js';
 import { QUIET } from '../runtime/events.js';
 import type { SettingsSource } from '../runtime/settings.js';
 import type { Receipt, Sending } from '../runtime/tracer.js';
-import type { Send } from './choose.js';
 import { runningHandlers } from './consumer.js';
 import type { Batch, ResolvedDefinition, Route } from './definition.js';
-import { traceBatch, traceMessage } from './outgoing.js';
+import type { Send } from './existing.js';
+import { traceBatch, traceMessage } from './trace-messages.js';
 
 /**
  * What a send wrapper calls. `deliver` hands the traced copies to the client, and its result is
@@ -24,12 +24,17 @@ export interface Sender<M, R extends Route = Route> {
 
 type Batches<M> = readonly (readonly M[])[];
 
+/** A class, so that it can be told from one message, whatever type that has. */
+class Several<M> {
+  constructor(readonly batches: Batches<M>) {}
+}
+
 export function createSender<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   source: SettingsSource<M>,
 ): Sender<M, R> {
   /** The messages that the client has been given in a call that has not returned yet. */
-  let delivering: readonly M[] | undefined;
+  let delivering: M | Several<M> | undefined;
   /** A client may call a handler before a send returns. What that handler sends is a new send. */
   let handlersAtDelivery = 0;
 
@@ -48,11 +53,11 @@ export function createSender<M, H, R extends Route>(
     return { definition, settings, active, baggage, sending: tracer.startSend(definition.system) };
   }
 
-  /** `traced` is what `deliver` takes, and `messages` lists the messages in it. */
+  /** `traced` is what `deliver` takes, and `messages` is the message or the messages in it. */
   function callClient<Traced, T>(
     { sending }: Send<M, H, R>,
     traced: Traced,
-    messages: readonly M[],
+    messages: M | Several<M>,
     deliver: (traced: Traced, receipt?: Receipt) => T,
   ): T {
     const outerMessages = delivering;
@@ -71,7 +76,7 @@ export function createSender<M, H, R extends Route>(
     const send = beginSend(message);
     if (send === undefined) return deliver(message);
     const traced = traceMessage(send, message, route);
-    return callClient(send, traced, [traced], deliver);
+    return callClient(send, traced, traced, deliver);
   }
 
   function many<T>(
@@ -85,8 +90,7 @@ export function createSender<M, H, R extends Route>(
         ? [traceMessage(send, messages[0] as M, route)]
         : traceBatch(send, messages, route),
     );
-    const messages = traced.length === 1 ? (traced[0] as readonly M[]) : traced.flat();
-    return callClient(send, traced, messages, deliver);
+    return callClient(send, traced, new Several(traced), deliver);
   }
 
   return { one, many };
@@ -102,9 +106,10 @@ function deliverInSpans<Traced, T>(
 
 function isAmong<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
-  messages: readonly M[],
+  delivering: M | Several<M>,
   message: M,
 ): boolean {
+  const messages = delivering instanceof Several ? delivering.batches.flat() : [delivering];
   return messages.some((traced) => isSame(definition, traced, message));
 }
 
