@@ -16,8 +16,8 @@ import {
   wrapBatchHandler,
   wrapMessageHandler,
 } from './handlers.js';
-import { injectIntoCopy } from './outgoing.js';
 import type { Sender } from './producer.js';
+import { injectIntoCopy } from './trace-messages.js';
 
 /** The functions of an adapter. None of them needs its `this`. */
 export interface Adapter<M, R extends Route = Route, Own = unknown> {
