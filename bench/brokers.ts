@@ -6,9 +6,19 @@ import type { Round } from './brokers/worker.js';
 import { INSTRUMENTATIONS } from './support/peers.js';
 import { median, publish, rounded } from './support/report.js';
 
-const WARM_UP_ROUNDS = 4;
-const ROUNDS = 41;
-const WAYS = ['bare', 'floor', 'ours', 'ours with spans', 'OpenTelemetry'];
+/** Two processes that run the same code can differ by a few percent for as long as they live. */
+const SETS_OF_PROCESSES = 3;
+const WARM_UP_ROUNDS = 6;
+const ROUNDS = 15;
+const WAYS = [
+  'bare',
+  'floor',
+  'ours',
+  'floor, full',
+  'ours, full',
+  'ours with spans',
+  'OpenTelemetry',
+];
 const ADAPTERS = process.argv[2]
   ? process.argv.slice(2)
   : ['amqplib', 'kafkajs', 'sqs', 'nats', 'bullmq', 'mqtt'];
@@ -23,13 +33,12 @@ function answerOf(worker: ChildProcess): Promise<Round> {
   });
 }
 
-async function measure(adapter: string): Promise<object[]> {
-  const ways = WAYS.filter((way) => way !== 'OpenTelemetry' || adapter in INSTRUMENTATIONS);
+/** Starts a process for each way, lets them take turns, and adds their rounds to `results`. */
+async function runSet(adapter: string, results: Map<string, Round[]>): Promise<void> {
   const env = { ...process.env, KAFKAJS_NO_PARTITIONER_WARNING: '1', NODE_NO_WARNINGS: '1' };
-  const contestants = ways.map((way) => ({
-    way,
+  const contestants = [...results].map(([way, rounds]) => ({
     worker: fork('bench/brokers/worker.ts', [adapter, way], { env }),
-    rounds: [] as Round[],
+    rounds,
   }));
   try {
     await Promise.all(contestants.map(({ worker }) => answerOf(worker)));
@@ -40,25 +49,42 @@ async function measure(adapter: string): Promise<object[]> {
         if (round >= 0) rounds.push(result);
       }
     }
-    await Promise.all(
-      contestants.map(({ worker }) => (worker.send('close'), once(worker, 'exit'))),
-    );
+    const exits = contestants.map(({ worker }) => once(worker, 'exit'));
+    for (const { worker } of contestants) worker.send('close');
+    await Promise.all(exits);
   } finally {
     for (const { worker } of contestants) worker.kill();
   }
+}
 
-  const floor = contestants.find(({ way }) => way === 'floor')?.rounds ?? [];
-  return contestants.map(({ way, rounds }) => ({
-    adapter,
-    way,
-    'CPU µs': rounded(median(rounds.map(({ cpuMicros }) => cpuMicros))),
-    // Round by round, so that a change in the machine's speed cancels out.
-    'of the floor': rounded(
-      median(rounds.map(({ cpuMicros }, at) => cpuMicros / (floor[at]?.cpuMicros ?? NaN))),
-    ),
-    'messages/s': rounded(1 / median(rounds.map(({ seconds }) => seconds))),
-    spans: rounded(median(rounds.map(({ spans }) => spans))),
-  }));
+async function measure(adapter: string): Promise<object[]> {
+  const ways = WAYS.filter((way) => way !== 'OpenTelemetry' || adapter in INSTRUMENTATIONS);
+  const results = new Map(ways.map((way): [string, Round[]] => [way, []]));
+  for (let set = 0; set < SETS_OF_PROCESSES; set++) await runSet(adapter, results);
+
+  const cpuOf = (way: string, round: number): number => results.get(way)?.[round]?.cpuMicros ?? NaN;
+  const addedBy = (way: string, round: number): number => cpuOf(way, round) - cpuOf('bare', round);
+
+  return [...results].map(([way, rounds]) => {
+    // Ratios are taken round by round, so that a change in the machine's speed cancels out.
+    const medianOf = (figure: (round: number) => number): number =>
+      rounded(median(rounds.map((_, round) => figure(round))));
+    const floor = way.endsWith('full') ? 'floor, full' : 'floor';
+    const hasPeer = way === 'ours with spans' && results.has('OpenTelemetry');
+    return {
+      adapter,
+      way,
+      'CPU µs': medianOf((round) => cpuOf(way, round)),
+      'of the floor': medianOf((round) => cpuOf(way, round) / cpuOf(floor, round)),
+      'messages/s': rounded(1 / median(rounds.map(({ seconds }) => seconds))),
+      spans: rounded(median(rounds.map(({ spans }) => spans))),
+      ...(hasPeer && {
+        "of OpenTelemetry's addition": medianOf(
+          (round) => addedBy(way, round) / addedBy('OpenTelemetry', round),
+        ),
+      }),
+    };
+  });
 }
 
 const rows: object[] = [];

@@ -4,7 +4,10 @@ import assert from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
 import { Baggage, current, run, TraceContext, TraceState } from 'trace-carrier';
 import * as amqplib from 'trace-carrier/amqplib';
+import * as bullmq from 'trace-carrier/bullmq';
 import * as kafkajs from 'trace-carrier/kafkajs';
+import * as mqtt from 'trace-carrier/mqtt';
+import * as nats from 'trace-carrier/nats';
 import * as sqs from 'trace-carrier/sqs';
 import { publish } from './support/report.js';
 
@@ -44,6 +47,18 @@ const TRIPS: Record<string, Trip> = {
   'sqs in an SNS envelope'(Message) {
     const MessageAttributes = { traceparent: { Type: 'String', Value: current()?.traceparent } };
     return onSqs({ Body: JSON.stringify({ Type: 'Notification', Message, MessageAttributes }) });
+  },
+  nats(data) {
+    const message = nats.inject(current(), { data }, options);
+    return nats.withMessage(message, () => handler(message), options);
+  },
+  bullmq(data) {
+    const job = { data, opts: bullmq.inject(current(), {}, options) };
+    return bullmq.withMessage(job, () => handler(job), options);
+  },
+  mqtt(payload) {
+    const packet = { payload, ...mqtt.inject(current(), {}, options) };
+    return mqtt.withMessage(packet, () => handler(packet), options);
   },
 };
 

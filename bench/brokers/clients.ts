@@ -28,7 +28,18 @@ const name = `bench-${randomUUID()}`;
 const text = 'x'.repeat(256);
 const body = Buffer.from(text);
 
-const amqplib: Open = async ({ wraps, header, inTrace }, handled) => {
+/** Each message of the floor gets its own headers, as it would with real ids. */
+function copy(headers: Record<string, string>): Record<string, string> {
+  return { ...headers };
+}
+
+function attributesOf(headers: Record<string, string>): Record<string, Sqs.MessageAttributeValue> {
+  const attributes: Record<string, Sqs.MessageAttributeValue> = {};
+  for (const key in headers) attributes[key] = { DataType: 'String', StringValue: headers[key] };
+  return attributes;
+}
+
+const amqplib: Open = async ({ wraps, headers, inTrace }, handled) => {
   const connection = await (require('amqplib') as typeof Amqplib).connect(address('AMQP_URL'), {
     noDelay: true,
   });
@@ -37,7 +48,7 @@ const amqplib: Open = async ({ wraps, header, inTrace }, handled) => {
   await channel.assertQueue(name, { exclusive: true, durable: false });
   await channel.consume(name, handled, { noAck: true });
   const sendOne = (): boolean =>
-    channel.sendToQueue(name, body, header ? { headers: { traceparent: header } } : undefined);
+    channel.sendToQueue(name, body, headers && { headers: copy(headers) });
   return {
     send(count) {
       for (let sent = 0; sent < count; sent++) inTrace(sendOne);
@@ -46,7 +57,7 @@ const amqplib: Open = async ({ wraps, header, inTrace }, handled) => {
   };
 };
 
-const kafkajs: Open = async ({ wraps, header, inTrace }, handled) => {
+const kafkajs: Open = async ({ wraps, headers, inTrace }, handled) => {
   const { Kafka, logLevel } = require('kafkajs') as typeof Kafkajs;
   const brokers = address('KAFKA_BROKERS').split(',');
   const kafka = new Kafka({ brokers, logLevel: logLevel.NOTHING });
@@ -59,7 +70,7 @@ const kafkajs: Open = async ({ wraps, header, inTrace }, handled) => {
   await consumer.subscribe({ topic: name, fromBeginning: true });
   await consumer.run({ eachMessage: () => Promise.resolve(handled()) });
   const message = (): Kafkajs.Message =>
-    header ? { value: body, headers: { traceparent: header } } : { value: body };
+    headers ? { value: body, headers: copy(headers) } : { value: body };
   return {
     send: (length) =>
       inTrace(() => producer.send({ topic: name, messages: Array.from({ length }, message) })),
@@ -71,7 +82,7 @@ const kafkajs: Open = async ({ wraps, header, inTrace }, handled) => {
   };
 };
 
-const sqs: Open = async ({ wraps, header, inTrace }, handled) => {
+const sqs: Open = async ({ wraps, headers, inTrace }, handled) => {
   const client = new (require('@aws-sdk/client-sqs') as typeof Sqs).SQS({
     endpoint: address('SQS_ENDPOINT'),
     region: 'us-east-1',
@@ -83,9 +94,7 @@ const sqs: Open = async ({ wraps, header, inTrace }, handled) => {
   const entry = (_: unknown, index: number): Sqs.SendMessageBatchRequestEntry => ({
     Id: `${index}`,
     MessageBody: text,
-    ...(header && {
-      MessageAttributes: { traceparent: { DataType: 'String', StringValue: header } },
-    }),
+    ...(headers && { MessageAttributes: attributesOf(headers) }),
   });
   return {
     async send(length) {
@@ -96,7 +105,7 @@ const sqs: Open = async ({ wraps, header, inTrace }, handled) => {
         const { Messages = [] } = await client.receiveMessage({
           QueueUrl,
           MaxNumberOfMessages: 10,
-          MessageAttributeNames: header ? ['traceparent'] : [],
+          MessageAttributeNames: Object.keys(headers ?? {}),
         });
         for (const message of Messages) handler(message);
         const Entries = Messages.map(({ ReceiptHandle }, Id) => ({ Id: `${Id}`, ReceiptHandle }));
@@ -108,16 +117,16 @@ const sqs: Open = async ({ wraps, header, inTrace }, handled) => {
   };
 };
 
-const nats: Open = async ({ wraps, header, inTrace }, handled) => {
+const nats: Open = async ({ wraps, headers, inTrace }, handled) => {
   const { connect, headers: createHeaders } = require('@nats-io/transport-node') as typeof Nats;
   const connection = await connect({ servers: address('NATS_URL') });
   if (wraps) wrapConnection(connection);
   connection.subscribe(name, { callback: handled });
   const sendOne = (): void => {
-    if (!header) return connection.publish(name, body);
-    const headers = createHeaders();
-    headers.set('traceparent', header);
-    connection.publish(name, body, { headers });
+    if (!headers) return connection.publish(name, body);
+    const written = createHeaders();
+    for (const key in headers) written.set(key, headers[key] as string);
+    connection.publish(name, body, { headers: written });
   };
   return {
     send(count) {
@@ -127,7 +136,7 @@ const nats: Open = async ({ wraps, header, inTrace }, handled) => {
   };
 };
 
-const bullmq: Open = async ({ wraps, header, inTrace }, handled) => {
+const bullmq: Open = async ({ wraps, headers, inTrace }, handled) => {
   const { Queue, Worker } = require('bullmq') as typeof Bullmq;
   const connection = { url: address('REDIS_URL') };
   const queue = new Queue(name, { connection, defaultJobOptions: { removeOnComplete: true } });
@@ -139,9 +148,9 @@ const bullmq: Open = async ({ wraps, header, inTrace }, handled) => {
   });
   await worker.waitUntilReady();
   const sendOne = (): Promise<unknown> => {
-    if (!header) return queue.add('job', text);
+    if (!headers) return queue.add('job', text);
     return queue.add('job', text, {
-      telemetry: { metadata: JSON.stringify({ traceparent: header }) },
+      telemetry: { metadata: JSON.stringify(headers) },
     });
   };
   return {
@@ -154,15 +163,15 @@ const bullmq: Open = async ({ wraps, header, inTrace }, handled) => {
   };
 };
 
-const mqtt: Open = async ({ wraps, header, inTrace }, handled) => {
+const mqtt: Open = async ({ wraps, headers, inTrace }, handled) => {
   const { connectAsync } = require('mqtt') as typeof Mqtt;
   const client = await connectAsync(address('MQTT_URL'), { protocolVersion: 5 });
   if (wraps) wrapMqttClient(client);
   client.on('message', handled);
   await client.subscribeAsync(name);
   const sendOne = (): unknown =>
-    header
-      ? client.publish(name, body, { properties: { userProperties: { traceparent: header } } })
+    headers
+      ? client.publish(name, body, { properties: { userProperties: copy(headers) } })
       : client.publish(name, body);
   return {
     send(count) {
@@ -174,10 +183,10 @@ const mqtt: Open = async ({ wraps, header, inTrace }, handled) => {
 
 /** `atOnce` messages are sent and consumed before the next are sent. */
 export const BROKERS = {
-  amqplib: { open: amqplib, atOnce: 500, perRound: 20_000 },
-  kafkajs: { open: kafkajs, atOnce: 100, perRound: 10_000 },
-  sqs: { open: sqs, atOnce: 10, perRound: 1_500 },
-  nats: { open: nats, atOnce: 500, perRound: 50_000 },
-  bullmq: { open: bullmq, atOnce: 100, perRound: 1_500 },
+  amqplib: { open: amqplib, atOnce: 500, perRound: 10_000 },
+  kafkajs: { open: kafkajs, atOnce: 100, perRound: 5_000 },
+  sqs: { open: sqs, atOnce: 10, perRound: 600 },
+  nats: { open: nats, atOnce: 500, perRound: 25_000 },
+  bullmq: { open: bullmq, atOnce: 100, perRound: 1_000 },
   mqtt: { open: mqtt, atOnce: 500, perRound: 10_000 },
 };

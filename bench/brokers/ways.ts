@@ -1,10 +1,10 @@
-// The five ways to send and consume. Each runs in a process of its own, because patched modules
+// The ways to send and consume. Each runs in a process of its own, because patched modules
 // and AsyncLocalStorage's hooks slow down everything beside them.
 import * as otel from '@opentelemetry/api';
 import { BatchSpanProcessor, NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { createRequire } from 'node:module';
-import { current, run, TraceContext } from 'trace-carrier';
+import { Baggage, current, inject, run, TraceContext, TraceState } from 'trace-carrier';
 import { useOpenTelemetry } from 'trace-carrier/opentelemetry';
 import { INSTRUMENTATIONS } from '../support/peers.js';
 
@@ -13,8 +13,8 @@ export interface Way {
   inTrace: <T>(send: () => T) => T;
   /** Whether the client is to be wrapped by trace-carrier. */
   wraps?: boolean;
-  /** For the floor: a header to add by hand, and a scope to put around a handler. */
-  header?: string;
+  /** For the floor: headers to add by hand, and a scope to put around a handler. */
+  headers?: Readonly<Record<string, string>>;
   scope?: <T>(handler: () => T) => T;
   /** Called in a handler, to show that the work was done. */
   isTraced: () => boolean;
@@ -22,7 +22,29 @@ export interface Way {
   spans?: () => Promise<number>;
 }
 
-const parent = TraceContext.create();
+const parent = TraceContext.create({ random: false });
+const fullParent = parent
+  .child({ traceState: TraceState.parse('shop=eu,bank=42,edge=f00dfeed') })
+  .withBaggage(Baggage.parse('tenant=acme,user=4711,route=canary'));
+
+function floor(context: TraceContext): Way {
+  const storage = new AsyncLocalStorage<object>();
+  const scope = <T>(fn: () => T): T => storage.run(context, fn);
+  const isTraced = (): boolean => storage.getStore() === context;
+  return { inTrace: scope, scope, headers: inject(context, {}), isTraced };
+}
+
+function ours(context: TraceContext): Way {
+  const baggage = String(context.baggage);
+  return {
+    wraps: true,
+    inTrace: (send) => run(context, send),
+    isTraced() {
+      const active = current();
+      return active?.traceId === context.traceId && active.baggage.toString() === baggage;
+    },
+  };
+}
 
 function withSdk(): Way {
   let ended = 0;
@@ -49,18 +71,12 @@ function withSdk(): Way {
 export const WAYS = {
   bare: (): Way => ({ inTrace: (send) => send(), isTraced: () => true }),
 
-  floor(): Way {
-    const storage = new AsyncLocalStorage<object>();
-    const scope = <T>(fn: () => T): T => storage.run(parent, fn);
-    const isTraced = (): boolean => storage.getStore() === parent;
-    return { inTrace: scope, scope, header: parent.traceparent, isTraced };
-  },
+  floor: (): Way => floor(parent),
+  ours: (): Way => ours(parent),
 
-  ours: (): Way => ({
-    wraps: true,
-    inTrace: (send) => run(parent, send),
-    isTraced: () => current()?.traceId === parent.traceId,
-  }),
+  // These carry three tracestate members and three baggage members too.
+  'floor, full': (): Way => floor(fullParent),
+  'ours, full': (): Way => ours(fullParent),
 
   'ours with spans'(): Way {
     useOpenTelemetry();
