@@ -43,11 +43,11 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
     const { exchange, routingKey, deliveryTag } = fields;
     // The conventions name the queue only where it differs from the routing key.
     const queue = route?.queue === routingKey ? undefined : route?.queue;
-    const destination = [exchange, routingKey, queue].filter(Boolean).join(':') || 'amq.default';
+    const destination = joined(joined(exchange, routingKey), queue) || 'amq.default';
     const socket = route?.connection?.stream;
     return {
       destination,
-      anonymous: GENERATED_NAME.test(destination),
+      anonymous: destination.includes('amq.') && GENERATED_NAME.test(destination),
       attributes: {
         'messaging.rabbitmq.destination.routing_key': routingKey || undefined,
         'messaging.rabbitmq.message.delivery_tag': deliveryTag,
@@ -59,3 +59,8 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
     };
   },
 };
+
+/** A part that is empty is left out. */
+function joined(first: string = '', second: string = ''): string {
+  return first !== '' && second !== '' ? `${first}:${second}` : `${first}${second}`;
+}

@@ -2,6 +2,8 @@
 import type { Gauge, Room } from '../../src/index.js';
 import type { Attribute } from './types.js';
 
+type Attributes = Record<string, Attribute | null | undefined>;
+
 export const MAX_ATTRIBUTES = 10;
 
 /** The types that are written, `String` and `Binary`, have the same length. */
@@ -10,12 +12,12 @@ export function attributeCost(name: string, value: string): number {
 }
 
 /** The SDK leaves out an attribute that is `undefined` or `null`. */
-function presentIn(attributes: object | undefined): [string, Attribute][] {
-  return Object.entries<Attribute>({ ...attributes }).filter(([, attribute]) => attribute);
-}
-
 export function freeSlots(attributes: object | undefined): number {
-  return MAX_ATTRIBUTES - presentIn(attributes).length;
+  let free = MAX_ATTRIBUTES;
+  for (const name in attributes) {
+    if ((attributes as Attributes)[name]) free--;
+  }
+  return free;
 }
 
 export function roomInAttributes(attributes: object): Room {
@@ -28,7 +30,10 @@ export function messageBytes(
   bytesOf: Gauge['bytesOf'],
 ): number {
   let bytes = bytesOf(body);
-  for (const [name, { DataType, StringValue, BinaryValue }] of presentIn(attributes)) {
+  for (const name in attributes) {
+    const attribute = (attributes as Attributes)[name];
+    if (!attribute) continue;
+    const { DataType, StringValue, BinaryValue } = attribute;
     bytes += bytesOf(name) + bytesOf(DataType) + bytesOf(StringValue) + bytesOf(BinaryValue);
   }
   return bytes;

@@ -101,20 +101,28 @@ export function sendEntries<M extends object, Key extends string>(
   const entries = input[key];
   if (!Array.isArray(entries)) return next(input);
 
-  return sender.many([{ messages: entries, route: { destination } }], async ([copies], receipt) => {
-    const result = await next(copies === entries ? input : { ...copyOf(input), [key]: copies });
-    if (receipt === undefined) return result;
-
-    const { output } = result;
-    const indexOf = (id?: string): number => entries.findIndex(({ Id }) => Id === id);
-    for (const { Id, Code } of output?.Failed ?? []) {
-      receipt.settle(indexOf(Id), { error: { name: Code } });
-    }
-    for (const { Id, MessageId } of output?.Successful ?? []) {
-      settleAsSent(receipt, indexOf(Id), MessageId, output);
-    }
-    return result;
+  return sender.many([{ messages: entries, route: { destination } }], ([copies], receipt) => {
+    const sent = next(copies === entries ? input : Object.assign(copyOf(input), { [key]: copies }));
+    if (receipt === undefined) return sent;
+    return sent.then((result) => {
+      settleEntries(receipt, entries, result.output);
+      return result;
+    });
   });
+}
+
+function settleEntries(
+  receipt: Receipt,
+  entries: readonly { Id?: string | undefined }[],
+  output: Output | undefined,
+): void {
+  const indexOf = (id?: string): number => entries.findIndex(({ Id }) => Id === id);
+  for (const { Id, Code } of output?.Failed ?? []) {
+    receipt.settle(indexOf(Id), { error: { name: Code } });
+  }
+  for (const { Id, MessageId } of output?.Successful ?? []) {
+    settleAsSent(receipt, indexOf(Id), MessageId, output);
+  }
 }
 
 function settleAsSent(

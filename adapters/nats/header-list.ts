@@ -94,8 +94,8 @@ export class HeaderList implements MsgHdrs {
     if (this.entries.length === 0 && this.code === 0) return '';
     const hasStatus = this.code > 0 && this.description !== '';
     let text = hasStatus ? `NATS/1.0 ${this.status}\r\n` : 'NATS/1.0\r\n';
-    for (const [name, values] of this.entries) {
-      for (const value of values) text += `${name}: ${value}\r\n`;
+    for (const entry of this.entries) {
+      for (const value of entry[1]) text += `${entry[0]}: ${value}\r\n`;
     }
     return `${text}\r\n`;
   }

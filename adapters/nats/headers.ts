@@ -1,6 +1,7 @@
 // Reads and writes NATS headers, the client's or our own. NATS names are case-sensitive, so the
 // other spellings of a name are looked for here.
 import type { Getter, Setter } from '../../src/index.js';
+import { HeaderList } from './header-list.js';
 import { headerCost } from './size.js';
 import type { MsgHdrs } from './types.js';
 
@@ -9,9 +10,9 @@ export const getter: Getter<MsgHdrs> = {
   // Iterating is several times as fast as the client's `values`.
   get(headers, name) {
     let found: string[] | undefined;
-    for (const [key, values] of headers) {
-      if (key === name) found = values;
-      else if (found === undefined && isSpellingOf(name, key)) found = values;
+    for (const entry of headers) {
+      const key = entry[0];
+      if (key === name || (found === undefined && isSpellingOf(name, key))) found = entry[1];
     }
     return found?.length === 1 ? found[0] : found?.slice();
   },
@@ -20,7 +21,7 @@ export const getter: Getter<MsgHdrs> = {
 /** Writes NATS headers, for the core's `inject`. It cannot see the payload. */
 export const setter: Setter<MsgHdrs> = {
   set(headers, name, value) {
-    setter.delete(headers, name);
+    if (countOf(headers) !== 0) setter.delete(headers, name);
     headers.append(name, value);
   },
 
@@ -39,7 +40,11 @@ function isSpellingOf(name: string, key: string): boolean {
 
 /** Empty headers are left out: with them the client would announce a header block of no bytes. */
 export function unlessEmpty(headers: MsgHdrs | undefined): MsgHdrs | undefined {
-  // What is not a header collection at all is for the client to refuse.
-  const isEmpty = headers?.keys?.().length === 0 && !headers.code;
+  const isEmpty = countOf(headers) === 0 && !headers?.code;
   return isEmpty ? undefined : headers;
+}
+
+/** What is not a header collection at all has no count, and is for the client to refuse. */
+function countOf(headers: MsgHdrs | undefined): number | undefined {
+  return headers instanceof HeaderList ? headers.size() : headers?.keys?.().length;
 }

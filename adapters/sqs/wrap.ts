@@ -39,7 +39,7 @@ export function instrumentClient(
 /** SQS returns only the attributes that are asked for, so this adds those that are read. */
 function askingForTrace(given: ReceiveInput, receiver: Receiver<SqsMessage>): ReceiveInput {
   const input = copyOf(given);
-  const wanted = [...receiver.headerNames().filter(isAttributeName), NSERVICEBUS_HEADERS];
+  const wanted = attributeNamesAmong(receiver.headerNames());
   input.MessageAttributeNames = including(input.MessageAttributeNames, wanted);
   if (receiver.options().traceHeader === 'never') return input;
 
@@ -54,12 +54,21 @@ function askingForTrace(given: ReceiveInput, receiver: Receiver<SqsMessage>): Re
   return input;
 }
 
-function isAttributeName(name: string): boolean {
-  return /^[\w.-]+$/.test(name);
+/** The list of header names is the same object until the settings change. */
+const attributeNames = new WeakMap<readonly string[], readonly string[]>();
+
+function attributeNamesAmong(headerNames: readonly string[]): readonly string[] {
+  let names = attributeNames.get(headerNames);
+  if (names === undefined) {
+    names = [...headerNames.filter((name) => /^[\w.-]+$/.test(name)), NSERVICEBUS_HEADERS];
+    attributeNames.set(headerNames, names);
+  }
+  return names;
 }
 
-function including(names: string[] | undefined, wanted: string[]): string[] {
-  const asksForAll = names?.some((name) => name === 'All' || name === '*' || name === '.*');
-  if (names && asksForAll) return names;
-  return [...new Set([...(names ?? []), ...wanted])];
+function including(names: string[] | undefined, wanted: readonly string[]): string[] {
+  if (!names?.length) return [...wanted];
+  const asksForAll = names.some((name) => name === 'All' || name === '*' || name === '.*');
+  if (asksForAll) return names;
+  return [...new Set([...names, ...wanted])];
 }

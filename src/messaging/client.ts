@@ -43,7 +43,7 @@ export interface Receiver<M, R extends Route = Route> {
   /** The client's options as they stand now, with every default filled in. */
   options(): Readonly<Options<never>>;
   /** The headers that are read, for a client that has to ask for each by name. */
-  headerNames(): string[];
+  headerNames(): readonly string[];
 }
 
 export type Instrument<M, R extends Route> = (
@@ -80,6 +80,7 @@ function createReceiver<M, H, R extends Route>(
   source: SettingsSource<M>,
 ): Receiver<M, R> {
   const options = source.hasOptions ? source.options : undefined;
+  let listed: { settings: object; names: readonly string[] } | undefined;
   return {
     wrapHandler: (handler, locate) => wrapMessageHandler(definition, source, handler, locate, true),
     wrapBatchHandler: (handler, locate) => wrapBatchHandler(definition, source, handler, locate),
@@ -89,7 +90,11 @@ function createReceiver<M, H, R extends Route>(
     failed: (message, errorType) => activeTracer().markFailed?.(message, errorType),
     recordsFailures: () => activeTracer().markFailed !== undefined,
     options: () => source.current(),
-    headerNames: () => namesToRead(source.current()),
+    headerNames() {
+      const settings = source.current();
+      if (listed?.settings !== settings) listed = { settings, names: namesToRead(settings) };
+      return listed.names;
+    },
   };
 }
 

@@ -3,7 +3,6 @@
 import { type Origin, shared } from '../runtime/shared.js';
 import type { ResolvedDefinition, Route } from './definition.js';
 
-/** The headers are noted too, because a framework's copy of the message usually keeps them. */
 export function noteOrigin<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   message: M,
@@ -12,7 +11,8 @@ export function noteOrigin<M, H, R extends Route>(
   if (!isObject(message)) return;
   shared.origins ??= new WeakMap();
   shared.origins.set(message, origin);
-  const headers = headersOf(definition, message);
+  // Options must outlive a framework's copy of the message, which usually keeps its headers.
+  const headers = origin.options && headersOf(definition, message);
   if (headers) shared.origins.set(headers, origin);
 }
 
