@@ -66,7 +66,8 @@ function leastRoom(recordBytes: number, { maxBytes }: Gauge<KafkaRoute>): Room {
 function mostBytesOf({ key, value, headers }: KafkaMessage, bytesOf: BytesOf): number {
   let bytes = MOST_RECORD_OVERHEAD + bytesOf(key as string) + bytesOf(value as string);
   if (!headers) return bytes;
-  if (Array.isArray(headers) || isMap(headers)) return bytes + sizeOfHeaders(headers, bytesOf).bytes;
+  if (Array.isArray(headers) || isMap(headers))
+    return bytes + sizeOfHeaders(headers, bytesOf).bytes;
   for (const name in headers) {
     const header = (headers as Record<string, unknown>)[name];
     if (Array.isArray(header)) bytes += sizeOfHeaders({ [name]: header }, bytesOf).bytes;
