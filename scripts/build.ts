@@ -1,4 +1,6 @@
 // Builds dist/: each entry point as an ES module and as CommonJS, over one set of declarations.
+// Run it with `node --import tsx`. The tsx command opens a socket in the temporary folder, which
+// can fail under the long path that pnpm gives a git install.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
