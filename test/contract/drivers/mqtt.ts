@@ -1,13 +1,17 @@
 import { connectAsync } from 'mqtt';
 import { once } from 'node:events';
 import * as adapter from 'trace-carrier/mqtt';
-import { brokerAddress, uniqueName } from '../../support/clients.js';
+import { brokerAddress, eventually, uniqueName } from '../../support/clients.js';
 import type { Defer, Driver } from '../driver.js';
 
 /** A new bare MQTT 5 client, which is connected. */
 export async function openClient(defer: Defer, options = {}, url = brokerAddress('MQTT_URL')) {
   const client = await connectAsync(url, { protocolVersion: 5, ...options });
-  defer(() => client.endAsync(true));
+  defer(async () => {
+    // A publish that is cut off before its acknowledgement never calls back, so its span stays open.
+    const isAnswered = () => !client.connected || Object.keys(client.outgoing).length === 0;
+    await eventually(isAnswered).finally(() => client.endAsync(true));
+  });
   // Otherwise a second small packet waits until the server has acknowledged the first.
   client.stream.setNoDelay(true);
   return client;
