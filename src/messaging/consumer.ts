@@ -35,14 +35,22 @@ export function incomingOf<M, H, R extends Route>(
   const message = inner ? inner.message : given;
 
   const origin = originOf(definition, message);
-  const forCall = source.forCall(options, origin?.options);
-  const system = systemOf(definition, message);
-  const settings = system === forCall.system ? forCall : { ...forCall, system };
+  const settings = withSystemOf(definition, message, source.forCall(options, origin?.options));
   if (unwrapped && 'mistake' in unwrapped && settings.enabled) {
     report(settings, 'error', 'message', unwrapped.mistake);
     warnOnce(unwrapped.mistake, unwrapped.mistake);
   }
   return { message, settings, route: givenRoute ?? inner?.route ?? (origin?.route as R) };
+}
+
+/** A message that a client hands to its own handler. No other client's options concern it. */
+export function incomingFromClient<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  source: SettingsSource<M>,
+  message: M,
+  route: R | undefined,
+): Incoming<M, R> {
+  return { message, route, settings: withSystemOf(definition, message, source.current()) };
 }
 
 function unwrap<M, H, R extends Route>(
@@ -57,15 +65,17 @@ function unwrap<M, H, R extends Route>(
   }
 }
 
-function systemOf<M, H, R extends Route>(
+/** The settings, with the system that this message came from. */
+function withSystemOf<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   message: M,
-): string {
+  settings: Settings<M>,
+): Settings<M> {
   try {
-    return definition.systemOf?.(message) ?? definition.system;
+    return definition.systemOf ? { ...settings, system: definition.systemOf(message) } : settings;
   } catch {
     // The fault is reported when the message is read.
-    return definition.system;
+    return settings;
   }
 }
 

@@ -3,7 +3,7 @@ import { run } from '../runtime/active.js';
 import type { SettingsSource } from '../runtime/settings.js';
 import { shared } from '../runtime/shared.js';
 import { expectFunction } from '../values/expect.js';
-import { handleBatch, handleMessage, incomingOf } from './consumer.js';
+import { handleBatch, handleMessage, incomingFromClient, incomingOf } from './consumer.js';
 import type { ResolvedDefinition, Route } from './definition.js';
 import { noteOrigin, originOf } from './origins.js';
 
@@ -38,7 +38,9 @@ export function wrapMessageHandler<M, H, R extends Route, This, Args extends unk
     if (!message) return source.current().enabled ? run(undefined, call) : call();
 
     const route = located?.[1];
-    const incoming = incomingOf(definition, source, undefined, message, route);
+    const incoming = isClients
+      ? incomingFromClient(definition, source, message, route)
+      : incomingOf(definition, source, undefined, message, route);
     if (passesOptionsOn) noteOrigin(definition, message, { options: outer.options, route });
     return handleMessage(definition, incoming, call);
   }
