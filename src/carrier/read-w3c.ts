@@ -37,7 +37,8 @@ export const NOTHING: Found = { context: undefined, baggage: undefined, foreign:
 
 /** `earlier` is what was found in the message's other headers, which held no context. */
 export function readW3C<H>(scan: Scan<H>, settings: Settings, earlier: Found): Found {
-  const baggage = earlier.baggage ?? readAllowedBaggage(scan, settings);
+  let { baggage } = earlier;
+  if (scan.baggage !== undefined) baggage ??= readAllowedBaggage(scan, settings);
   const context = readTraceparent(scan, baggage, settings) ?? readAliases(scan, baggage, settings);
   if (context === undefined && baggage === undefined) return NOTHING;
   return { context, baggage, foreign: undefined };
@@ -91,6 +92,7 @@ function readPair(
   // Nearly every traceparent is one value, with no padding or quotes to take off.
   const text = textOfLength(raw.traceparent, TRACEPARENT_LENGTH);
   if (text === undefined || !isTraceparent(text)) return decodePair(raw, names, baggage, sink);
+  if (raw.tracestate === undefined) return TraceContext.fromValid(text, NO_TRACE_STATE, baggage);
   const traceState = readTraceState(raw.tracestate, names.tracestate, AS_WRITTEN, sink);
   return TraceContext.fromValid(text, traceState, baggage);
 }

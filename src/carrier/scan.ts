@@ -31,18 +31,17 @@ type Table = Record<string, unknown>;
 /** It never throws. */
 export function scanHeaders<H>(headers: H, access: CarrierAccess<H>, settings: Settings): Scan<H> {
   try {
-    if (hasPlainHeaders(headers, access)) return scanPlainHeaders(headers, access, settings);
+    if (access.plainHeaders && typeof headers === 'object' && !Array.isArray(headers)) {
+      const scan = scanPlainHeaders(headers as H & Table, access, settings);
+      // A collection keeps its headers out of its properties, so it has shown none.
+      if (scan.traceparent !== undefined || !isCollection(headers as object)) return scan;
+    }
     const names = access.headerNames?.(headers);
     if (names) return scanNames(names, headers, access, settings);
   } catch {
     // Below, each header is asked for alone, so that one which throws spares the others.
   }
   return askGetter(headers, access, settings);
-}
-
-function hasPlainHeaders<H>(headers: H, access: CarrierAccess<H>): headers is H & Table {
-  if (!access.plainHeaders || typeof headers !== 'object') return false;
-  return !Array.isArray(headers) && !isCollection(headers as object);
 }
 
 function scanPlainHeaders<H>(
