@@ -3,9 +3,10 @@ import { writeFileSync } from 'node:fs';
 import type { CoreRow } from './core.js';
 import { lastResults } from './support/report.js';
 
-const [WIDTH, LEFT, LONGEST_BAR, ROW] = [760, 190, 400, 52];
+const [WIDTH, LEFT, LONGEST_BAR, ROW] = [800, 220, 400, 52];
 
-const rows = lastResults<CoreRow>('core');
+// The rows for 32 KB of baggage would leave no length for the other bars.
+const rows = lastResults<CoreRow>('core').filter(({ work }) => !work.startsWith('32 KB'));
 const slowest = Math.max(...rows.map((row) => row['peer ns']));
 
 function bar(y: number, nanos: number, colour: string, label: string): string {
