@@ -2,7 +2,7 @@
 import { SNS } from '@aws-sdk/client-sns';
 import { SQS } from '@aws-sdk/client-sqs';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
-import { SpanStatusCode } from '@opentelemetry/api';
+import { metrics, SpanStatusCode } from '@opentelemetry/api';
 import * as lambda from 'trace-carrier/lambda';
 import * as sns from 'trace-carrier/sns';
 import * as sqs from 'trace-carrier/sqs';
@@ -19,6 +19,7 @@ import {
   summaryOf,
   traceparentOf,
 } from './sdk.js';
+import { CONSUMED, PROCESS_DURATION, registerMeters, SEND_DURATION, SENT } from './meters.js';
 
 let emulator, bare, queues, topics, name, QueueUrl;
 
@@ -158,4 +159,27 @@ describe("a Lambda record's span is that of its source", () => {
     expect(spans.map(summaryOf)).toEqual([messagingSpan('process', system, 'jobs', attributes)]);
     expect(parentOf(spans[0])).toBe(SPAN_ID);
   });
+});
+
+test('SNS publishes and their Lambda handlers are counted, failures too', async () => {
+  const { outcomes } = registerMeters();
+  try {
+    const { TopicArn } = await topics.createTopic({ Name: name });
+    await topics.publish({ TopicArn, Message: 'a' });
+    const toNoTopic = topics.publish({ TopicArn: `${TopicArn}-gone`, Message: 'b' });
+    const refusal = await toNoTopic.catch((thrown) => thrown);
+
+    const handle = lambda.wrapHandler(({ Sns }) => JSON.parse(Sns.Message));
+    handle({ Sns: { TopicArn, Message: '{}' } });
+    expect(() => handle({ Sns: { TopicArn, Message: '{' } })).toThrow('JSON');
+
+    for (const metric of [SENT, SEND_DURATION]) {
+      expect(await outcomes(metric)).toEqual({ ok: 1, [refusal.name]: 1 });
+    }
+    for (const metric of [CONSUMED, PROCESS_DURATION]) {
+      expect(await outcomes(metric)).toEqual({ ok: 1, SyntaxError: 1 });
+    }
+  } finally {
+    metrics.disable();
+  }
 });
