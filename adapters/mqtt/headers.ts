@@ -1,6 +1,6 @@
 // The headers of an MQTT 5 message are its user properties, which are a plain object.
 import type { Getter, Setter } from '../../src/index.js';
-import { defaultGetter, defaultSetter } from '../../src/kit.js';
+import { copyOwn, defaultGetter, defaultSetter } from '../../src/kit.js';
 import { PAIR_OVERHEAD } from './size.js';
 import type { MqttMessage, MqttProperties } from './types.js';
 
@@ -31,7 +31,7 @@ export function copyProperties(properties: MqttProperties | undefined): MqttProp
     throw new TypeError('userProperties is not an object of names and values');
   }
   const copy = Object.assign({}, properties);
-  copy.userProperties = { ...userProperties };
+  copy.userProperties = copyOwn(userProperties) as typeof userProperties;
   return copy;
 }
 
