@@ -1,7 +1,7 @@
 // What the OpenTelemetry bridge needs in order to be the tracer. This is no entry point of the
 // package, and no adapter may import it.
 export { report, reportThrown } from './runtime/events.js';
-export { assignOptions } from './runtime/option-rules.js';
+export { assignOptions, BOOLEAN, either, FUNCTION, oneOf } from './runtime/option-rules.js';
 export { shared } from './runtime/shared.js';
 export type { Arrival, Sending, Tracer } from './runtime/tracer.js';
 export { encodeValue, isKey, membersByKey, valueOf } from './values/baggage-grammar.js';

@@ -4,7 +4,15 @@ import type * as otel from '@opentelemetry/api';
 import { types } from 'node:util';
 import type { OptionRule } from '../../src/index.js';
 import { warnOnce } from '../../src/kit.js';
-import { assignOptions, report, reportThrown } from '../../src/tracer-seam.js';
+import {
+  assignOptions,
+  BOOLEAN,
+  either,
+  FUNCTION,
+  oneOf,
+  report,
+  reportThrown,
+} from '../../src/tracer-seam.js';
 import type { MessageInfo, OpenTelemetryOptions, OperationInfo } from './types.js';
 
 /** The options, with their defaults filled in. */
@@ -15,22 +23,7 @@ export interface Settings {
   readonly attributes: OpenTelemetryOptions['attributes'];
 }
 
-const BOOLEAN: OptionRule = {
-  accepts: (value) => typeof value === 'boolean',
-  expected: 'true or false',
-};
-const FUNCTION: OptionRule = {
-  accepts: (value) => typeof value === 'function',
-  expected: 'a function',
-};
-const RELATION: OptionRule = {
-  accepts: (value) => value === 'child' || value === 'link',
-  expected: 'child or link',
-};
-const RELATION_OR_FUNCTION: OptionRule = {
-  accepts: (value) => RELATION.accepts(value) || FUNCTION.accepts(value),
-  expected: 'child or link or a function',
-};
+const RELATION: OptionRule = oneOf('child', 'link');
 const ATTRIBUTES: OptionRule = {
   accepts: (value) => typeof value === 'object' && !Array.isArray(value) && !types.isPromise(value),
   expected: 'an object of attributes',
@@ -39,7 +32,7 @@ const ATTRIBUTES: OptionRule = {
 const RULES = new Map([
   ['spans', BOOLEAN],
   ['metrics', BOOLEAN],
-  ['relation', RELATION_OR_FUNCTION],
+  ['relation', either(RELATION, FUNCTION)],
   ['attributes', FUNCTION],
 ]);
 

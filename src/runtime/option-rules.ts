@@ -12,7 +12,7 @@ export interface OptionRule {
 
 export type OptionRules = ReadonlyMap<string, OptionRule>;
 
-function oneOf(...values: unknown[]): OptionRule {
+export function oneOf(...values: unknown[]): OptionRule {
   return { accepts: (value) => values.includes(value), expected: values.join(' or ') };
 }
 
@@ -30,7 +30,7 @@ function arrayOf(item: OptionRule): OptionRule {
   };
 }
 
-function either(first: OptionRule, second: OptionRule): OptionRule {
+export function either(first: OptionRule, second: OptionRule): OptionRule {
   return {
     accepts: (value) => first.accepts(value) || second.accepts(value),
     expected: `${first.expected} or ${second.expected}`,
@@ -45,8 +45,8 @@ function objectWith(...methods: string[]): OptionRule {
   };
 }
 
-const BOOLEAN = oneOf(true, false);
-const FUNCTION: OptionRule = {
+export const BOOLEAN: OptionRule = oneOf(true, false);
+export const FUNCTION: OptionRule = {
   accepts: (value) => typeof value === 'function',
   expected: 'a function',
 };
