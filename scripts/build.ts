@@ -2,7 +2,7 @@
 // Run it with `node --import tsx`. The tsx command opens a socket in the temporary folder, which
 // can fail under the long path that pnpm gives a git install.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, resolve, sep } from 'node:path';
 import { type Plugin, rollup } from 'rollup';
@@ -30,9 +30,8 @@ try {
   // Node takes about a millisecond for each file that it loads. So all of src/ becomes one file,
   // and each entry point one more, with its own copy of what it shares with other adapters.
   const src = resolve(compiled, 'src');
-  const modules = readdirSync(src, { recursive: true, encoding: 'utf8' })
-    .filter((file) => file.endsWith('.js'))
-    .map((file) => `export * from './src/${file}';`);
+  // It exports no more than the entry points use, because V8 looks an exported name up at each use.
+  const modules = ['index', 'kit', 'tracer-seam'].map((name) => `export * from './src/${name}.js';`);
   writeFileSync(`${compiled}/core.js`, modules.join('\n'));
   await bundle('core', `${compiled}/core.js`);
 

@@ -13,19 +13,19 @@ import type { TraceContext } from '../values/trace-context.js';
 import { TraceState } from '../values/trace-state.js';
 import type { Setter } from './carrier.js';
 import type { Scan } from './scan.js';
-import { type HeaderGroup, NO_GROUPS } from './write-formats.js';
+import type { HeaderGroup } from './write-formats.js';
 
 /** A header whose text is empty is not written. */
 export interface Draft {
   traceparent: string;
   tracestate: string;
   baggage: string;
-  otherFormats: readonly HeaderGroup[];
+  otherFormats?: readonly HeaderGroup[];
   /** Why the tracestate or the baggage is not whole. It is reported when the draft is written. */
-  tracestateLoss: string | undefined;
-  baggageLoss: string | undefined;
+  tracestateLoss?: string | undefined;
+  baggageLoss?: string | undefined;
   /** The caller's own baggage header, which stays in the carrier until `baggage` replaces it. */
-  callersBaggage: string;
+  callersBaggage?: string;
 }
 
 /** The position of the context, and the baggage, whatever their size. */
@@ -34,10 +34,6 @@ export function wholeDraft(context: TraceContext | undefined, baggage: Baggage |
     traceparent: context?.traceparent ?? '',
     tracestate: context?.traceState.serialize(Infinity) ?? '',
     baggage: baggage ? baggageText(baggage) : '',
-    otherFormats: NO_GROUPS,
-    tracestateLoss: undefined,
-    baggageLoss: undefined,
-    callersBaggage: '',
   };
 }
 
@@ -96,7 +92,7 @@ export function writeDraft<H>(
 ): void {
   if (scan.isPlain) assignW3CHeaders(draft, scan.headers as Record<string, string>);
   else setW3CHeaders(draft, scan);
-  if (draft.otherFormats.length > 0) setOtherFormats(draft, scan);
+  if (draft.otherFormats) setOtherFormats(draft.otherFormats, scan);
   if (draft.tracestateLoss ?? draft.baggageLoss) reportLosses(draft, settings, span);
 }
 
@@ -112,8 +108,8 @@ function setW3CHeaders<H>(draft: Draft, { headers, access: { setter } }: Scan<H>
   if (draft.baggage !== '') setter.set(headers, 'baggage', draft.baggage);
 }
 
-function setOtherFormats<H>(draft: Draft, { headers, access: { setter } }: Scan<H>): void {
-  for (const [name, value] of draft.otherFormats.flat()) setter.set(headers, name, value);
+function setOtherFormats<H>(groups: readonly HeaderGroup[], { headers, access }: Scan<H>): void {
+  for (const [name, value] of groups.flat()) access.setter.set(headers, name, value);
 }
 
 function reportLosses(draft: Draft, settings: Settings, span: object | undefined): void {

@@ -24,11 +24,11 @@ export interface Fitting<H> {
 
 /** What all of a draft takes up. */
 export function costOfDraft<H>(draft: Draft, setter: Setter<H>): Cost {
-  const { traceparent, tracestate, baggage, otherFormats } = draft;
-  const cost = baggage === '' ? { bytes: 0, fields: 0 } : costOfBaggage(draft, setter);
-  if (traceparent !== '') addHeader(cost, setter, 'traceparent', traceparent);
-  if (tracestate !== '') addHeader(cost, setter, 'tracestate', tracestate);
-  if (otherFormats.length > 0) addGroup(cost, setter, otherFormats.flat());
+  const cost = { bytes: 0, fields: 0 };
+  if (draft.traceparent !== '') addHeader(cost, setter, 'traceparent', draft.traceparent);
+  if (draft.tracestate !== '') addHeader(cost, setter, 'tracestate', draft.tracestate);
+  if (draft.baggage !== '') addBaggage(cost, setter, draft);
+  if (draft.otherFormats) addGroup(cost, setter, draft.otherFormats.flat());
   return cost;
 }
 
@@ -58,6 +58,7 @@ function fitTraceparent<H>(fitting: Fitting<H>, settings: Settings): void {
 
 function fitOtherFormats<H>(fitting: Fitting<H>, settings: Settings): void {
   const { draft, setter, span } = fitting;
+  if (draft.otherFormats === undefined) return;
   const fitted: HeaderGroup[] = [];
   for (const group of draft.otherFormats) {
     const refusal = claim(fitting, 'another format', costOfGroup(group, setter));
@@ -92,7 +93,9 @@ function claimShorterTracestate<H>(fitting: Fitting<H>): string {
 function fitBaggage<H>(fitting: Fitting<H>, settings: Settings): void {
   const { draft, setter, span } = fitting;
   if (draft.baggage === '') return;
-  const refusal = claim(fitting, 'baggage', costOfBaggage(draft, setter));
+  const cost = { bytes: 0, fields: 0 };
+  addBaggage(cost, setter, draft);
+  const refusal = claim(fitting, 'baggage', cost);
   if (refusal === undefined) return;
 
   draft.baggage = '';
@@ -116,9 +119,11 @@ function claim<H>({ budgets, refusal }: Fitting<H>, kind: string, cost: Cost): s
 }
 
 /** The caller's own baggage header has its room already, so only what is added to it counts. */
-function costOfBaggage<H>({ baggage, callersBaggage }: Draft, setter: Setter<H>): Cost {
-  const bytes = costOf(setter, 'baggage', baggage) - costOf(setter, 'baggage', callersBaggage);
-  return { bytes, fields: callersBaggage === '' ? 1 : 0 };
+function addBaggage<H>(cost: Cost, setter: Setter<H>, { baggage, callersBaggage }: Draft): void {
+  addHeader(cost, setter, 'baggage', baggage);
+  if (!callersBaggage) return;
+  cost.bytes -= costOf(setter, 'baggage', callersBaggage);
+  cost.fields--;
 }
 
 function costOfGroup<H>(group: HeaderGroup, setter: Setter<H>): Cost {

@@ -24,8 +24,6 @@ export interface Replacing {
 /** The headers of one format, which are written together or not at all. */
 export type HeaderGroup = readonly (readonly [name: string, value: string])[];
 
-export const NO_GROUPS: readonly HeaderGroup[] = [];
-
 /** Most sends need no plan: none is asked for, and the carrier has no such header. */
 export function involvesOtherFormats<H>(scan: Scan<H>, settings: Settings): boolean {
   return scan.mayHoldOthers || settings.writeFormats.length > 0;

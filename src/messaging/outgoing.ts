@@ -115,7 +115,7 @@ export function writeElsewhere<M, H, R extends Route>(
 
 function addsAndLosesNothing(fitted: Draft, asGiven: Draft): boolean {
   return (
-    asGiven.otherFormats.length === 0 &&
+    !asGiven.otherFormats?.length &&
     fitted.traceparent === asGiven.traceparent &&
     fitted.tracestate === asGiven.tracestate &&
     fitted.baggage === asGiven.baggage
