@@ -25,8 +25,13 @@ const MOST_HEADERS_ADDED = 32;
 
 /** A zigzag varint holds the value's bits and one for its sign, 7 to a byte. */
 function varintBytes(value: number): number {
+  if (value < 2 ** 6) return 1;
+  return value < 2 ** 13 ? 2 : longVarintBytes(value);
+}
+
+function longVarintBytes(value: number): number {
   const bits = 33 - Math.clz32(value);
-  return ((bits + 6) / 7) | 0;
+  return Math.ceil(bits / 7);
 }
 
 /** Bytes after their length. A null's length, -1, takes one byte, as 0 does. */

@@ -25,10 +25,12 @@ const otelParent = composite.extract(
 function newProducer(): {
   send: (record: { topic: string; messages: Message<string>[] }) => Output;
 } {
-  return Object.assign(
-    { send: ({ messages }: { messages: Message<string>[] }) => messages[0]?.headers },
-    { sendBatch: () => undefined },
-  );
+  // This is a method, because tsx renames an arrow function, and V8 then finds its `call` slowly.
+  return {
+    send({ messages }) {
+      return messages[0]?.headers;
+    },
+  };
 }
 
 const bareProducer = newProducer();
@@ -41,7 +43,7 @@ export const SEND: Case<Message<string>> = {
     core.run(core.TraceContext.parse(PARENT), () => storage.run(otelParent, pass)),
 
   ours({ kafkajs }) {
-    const producer = kafkajs.wrapProducer(newProducer() as typeof bareProducer & { sendBatch: 0 });
+    const producer = kafkajs.wrapProducer(newProducer());
     return (message) => producer.send({ topic: 'orders', messages: [message] });
   },
   peers: {
