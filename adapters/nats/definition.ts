@@ -1,9 +1,10 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { HeaderList } from './header-list.js';
-import { getter, setter } from './headers.js';
+import { copySetter, getter } from './headers.js';
 import { roomOnMessage } from './size.js';
 import { isAnyInbox } from './subjects.js';
 import type { MsgHdrs, NatsMessage, NatsRoute } from './types.js';
+import { peekHeaders } from './undecoded.js';
 
 /** What `getServer` gives: a host, in brackets if it is an IPv6 address, and a port. */
 const HOST_AND_PORT = /^\[?(.+?)\]?:(\d+)$/;
@@ -11,9 +12,10 @@ const HOST_AND_PORT = /^\[?(.+?)\]?:(\d+)$/;
 export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
   system: 'nats',
   getter,
-  setter,
+  setter: copySetter,
   headerNames: (headers) => headers.keys(),
   headers: (message) => message.headers,
+  peekHeaders,
   copy: ({ subject, data, headers }) => ({ subject, data, headers: new HeaderList(headers) }),
   room: roomOnMessage,
 

@@ -1,6 +1,8 @@
-// The headers that go out with a traced message. A client takes any object with its `MsgHdrs`
-// methods and `encode`, so this one serves both client packages and neither has to be loaded. It
-// also costs less than the client's, which makes several arrays for each look-up.
+// The headers that go out with a traced message, or are read off a received one. A client takes
+// any object with its `MsgHdrs` methods and `encode`, so this one serves both client packages and
+// neither has to be loaded. It also costs less than the client's, which makes several arrays for
+// each look-up.
+import { Buffer } from 'node:buffer';
 import type { MsgHdrs } from './types.js';
 
 type Match = string | number | undefined;
@@ -8,6 +10,12 @@ type Entry = [name: string, values: string[]];
 
 /** Printable ASCII without the colon. */
 const NAME = /^[!-9;-~]*$/;
+
+/** The version with no status after it, then only valid headers, and then an empty line. */
+const ORDINARY_BLOCK = /^NATS\/1\.0\r\n(?:[!-9;-~]+:[^\r\n]*\r\n)*\r\n$/;
+
+const FIRST_LINE = 'NATS/1.0\r\n';
+const LINE_END = '\r\n';
 
 export class HeaderList implements MsgHdrs {
   readonly code: number;
@@ -24,6 +32,20 @@ export class HeaderList implements MsgHdrs {
       if (!Array.isArray(values)) throw new TypeError('not NATS headers');
       this.entries.push([name, [...values]]);
     }
+  }
+
+  /** Gives `undefined` if the block has a status, or a line that is not a valid header. */
+  static parse(block: string): HeaderList | undefined {
+    if (!ORDINARY_BLOCK.test(block)) return undefined;
+    const list = new HeaderList();
+    let start = FIRST_LINE.length;
+    while (start + LINE_END.length < block.length) {
+      const colon = block.indexOf(':', start);
+      const end = block.indexOf('\r', colon);
+      list.add(block.slice(start, colon), block.slice(colon + 1, end).trim());
+      start = end + LINE_END.length;
+    }
+    return list;
   }
 
   get hasError(): boolean {
@@ -76,9 +98,20 @@ export class HeaderList implements MsgHdrs {
     if (value.includes('\r') || value.includes('\n')) {
       throw new TypeError('trace-carrier: a NATS header value must have no line break');
     }
+    this.add(name, value.trim(), match);
+  }
+
+  /** `append` without its checks, for a header that is known to be valid. */
+  add(name: string, value: string, match?: Match): void {
     const values = this.find(name, match);
-    if (values) values.push(value.trim());
-    else this.entries.push([isCanonical(match) ? canonicalSpelling(name) : name, [value.trim()]]);
+    if (values) {
+      values.push(value);
+      return;
+    }
+    const entry: Entry = [isCanonical(match) ? canonicalSpelling(name) : name, [value]];
+    // Pushing onto an empty list would make room for 17, and most messages have one header.
+    if (this.entries.length === 0) this.entries = [entry];
+    else this.entries.push(entry);
   }
 
   delete(name: string, match?: Match): void {
@@ -93,7 +126,7 @@ export class HeaderList implements MsgHdrs {
   toString(): string {
     if (this.entries.length === 0 && this.code === 0) return '';
     const hasStatus = this.code > 0 && this.description !== '';
-    let text = hasStatus ? `NATS/1.0 ${this.status}\r\n` : 'NATS/1.0\r\n';
+    let text = hasStatus ? `NATS/1.0 ${this.status}\r\n` : FIRST_LINE;
     for (const entry of this.entries) {
       for (const value of entry[1]) text += `${entry[0]}: ${value}\r\n`;
     }

@@ -3,6 +3,7 @@ import { type Receiver, run, type TraceContext } from '../../src/index.js';
 import { getter } from './headers.js';
 import { isApplicationSubject, isOwnInbox } from './subjects.js';
 import type { Msg, NatsMessage, NatsRoute } from './types.js';
+import { surelyHasNoReply, surelyHasNoStatus } from './undecoded.js';
 
 export type SubscriptionCallback = (this: unknown, error: unknown, message: Msg) => unknown;
 
@@ -26,6 +27,7 @@ export function locateMessage(first: unknown, second: unknown): NatsMessage | un
 
 /** A heartbeat, a flow control request or a "no responders", which the server itself sends. */
 function isStatus(message: NatsMessage): boolean {
+  if (surelyHasNoStatus(message)) return false;
   try {
     const { headers } = message;
     if (!headers?.code || message.data?.length) return false;
@@ -71,7 +73,8 @@ export function wrapCallback(
 }
 
 function isFromStream(message: Msg | undefined): boolean {
-  return message?.reply?.startsWith('$JS.ACK.') === true;
+  if (!message || surelyHasNoReply(message)) return false;
+  return message.reply?.startsWith('$JS.ACK.') === true;
 }
 
 /** Has `note` called for each message that is taken from `messages`, and returns the same object. */

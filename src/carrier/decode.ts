@@ -1,4 +1,5 @@
 // Turns a raw header value into text. Clients give text, bytes in several forms, or repeats of them.
+import { Buffer } from 'node:buffer';
 import { type EventSink, report, reportThrown } from '../runtime/events.js';
 import { binaryTraceparent, ELASTIC_BINARY } from './aliases.js';
 

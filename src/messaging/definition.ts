@@ -78,6 +78,11 @@ export interface AdapterDefinition<
   /** Sees the finished copy beside the message that was given, to warn of what no cap can prevent. */
   afterInject?(copy: M, given: M, gauge: Gauge<R, Own>): void;
 
+  /**
+   * For a client that is slow to decode headers: a copy of them that is quicker to get. It is only
+   * read. If this gives `undefined`, `headers` is asked.
+   */
+  peekHeaders?(message: M): H | undefined;
   /** Recognises what users pass by mistake for a received message. Gives `undefined` for a message. */
   unwrap?(given: M): Unwrapped<M, R> | undefined;
   /** The message that a client received, if a layer on top of the client has wrapped it in this one. */

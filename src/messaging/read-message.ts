@@ -15,7 +15,7 @@ export function readMessage<M, H, R extends Route>(
 ): Found {
   if (!message) return NOTHING;
   try {
-    const headers = definition.headers(message);
+    const headers = definition.peekHeaders?.(message) ?? definition.headers(message);
     const hasHeaders = headers !== undefined && headers !== null;
     const scan = hasHeaders ? scanHeaders(headers, definition.access, settings) : undefined;
     return readScanned(definition, settings, message, scan);

@@ -8,6 +8,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { current, run } from 'trace-carrier';
 import { extract, withMessage, wrapConnection, wrapHandler } from 'trace-carrier/nats';
 import { natsHeaders } from '../contract/drivers/nats.js';
+import { undecodedHeaders } from '../contract/nats-undecoded.js';
 import { closing, CONTEXT, FIELDS, OTHER_CONTEXT } from '../contract/rig.js';
 import { brokerAddress, eventually, uniqueName } from '../support/clients.js';
 import { contextOf, listen } from '../support/values.js';
@@ -282,3 +283,5 @@ describe('with OpenTelemetry', () => {
     expect(names()).toEqual([`send ${subject}`, `process ${subject}`, 'send', 'process', 'send']);
   });
 });
+
+undecodedHeaders();

@@ -5,6 +5,7 @@ import { current, run } from 'trace-carrier';
 import { extract, inject, withMessage, wrapHandler } from 'trace-carrier/nats';
 import { natsDriver } from '../contract/drivers/nats.js';
 import { contract } from '../contract/index.js';
+import { undecodedHeaders } from '../contract/nats-undecoded.js';
 import { CONTEXT, FIELDS, fieldsOf, type Rig } from '../contract/rig.js';
 import { eventually, uniqueName } from '../support/clients.js';
 
@@ -23,6 +24,8 @@ contract(driver, (rig) => {
   services(rig);
   streams(rig);
 });
+
+undecodedHeaders();
 
 function services(rig: Rig) {
   test("a service's handler continues a request, and its reply carries the context", async () => {
