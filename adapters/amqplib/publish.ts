@@ -23,18 +23,31 @@ export function publishWrappers(
     return args[0] === '' && args[1] === queue && args[2] === content && args[3] === options;
   }
 
-  /** Puts the traced options and callback into `args`, and then calls `deliver`. */
-  function send(args: unknown[], contentAt: number, deliver: () => unknown): unknown {
-    if (!receiver.options().enabled) return deliver();
+  function callOriginal(
+    original: Method,
+    self: unknown,
+    args: unknown[],
+    contentAt: number,
+  ): unknown {
+    if (contentAt === CONTENT_IN_PUBLISH) return original.apply(self, args);
+    sendingToQueue = args;
+    try {
+      return original.apply(self, args);
+    } finally {
+      sendingToQueue = undefined;
+    }
+  }
+
+  /** Puts the traced options and callback into `args`, and then calls the original method. */
+  function send(original: Method, self: unknown, args: unknown[], contentAt: number): unknown {
+    if (!receiver.options().enabled) return original.apply(self, args);
     const optionsAt = contentAt + 1;
     const callbackAt = contentAt + 2;
 
     const exchange = contentAt === CONTENT_IN_PUBLISH ? args[0] : '';
-    const message = {
-      content: args[contentAt],
-      fields: { exchange, routingKey: args[contentAt - 1] },
-      properties: args[optionsAt] ?? {},
-    } as AmqpMessage;
+    const fields = { exchange, routingKey: args[contentAt - 1] };
+    const properties = args[optionsAt] ?? {};
+    const message = { content: args[contentAt], fields, properties } as AmqpMessage;
     const given = args[callbackAt];
     const callback = typeof given === 'function' ? bindToCaller(given as Method) : undefined;
 
@@ -42,7 +55,7 @@ export function publishWrappers(
       if (traced !== message) args[optionsAt] = traced.properties;
       if (receipt && callsBack(channel, callback)) args[callbackAt] = settling(receipt, callback);
       else if (callback) args[callbackAt] = callback;
-      return deliver();
+      return callOriginal(original, self, args, contentAt);
     });
   }
 
@@ -50,19 +63,12 @@ export function publishWrappers(
     publish: (original) =>
       function (...args) {
         if (isFromSendToQueue(args)) return original.apply(this, args);
-        return send(args, CONTENT_IN_PUBLISH, () => original.apply(this, args));
+        return send(original, this, args, CONTENT_IN_PUBLISH);
       },
 
     sendToQueue: (original) =>
       function (...args) {
-        return send(args, CONTENT_IN_SEND_TO_QUEUE, () => {
-          sendingToQueue = args;
-          try {
-            return original.apply(this, args);
-          } finally {
-            sendingToQueue = undefined;
-          }
-        });
+        return send(original, this, args, CONTENT_IN_SEND_TO_QUEUE);
       },
   };
 }
