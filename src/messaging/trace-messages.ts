@@ -38,13 +38,12 @@ export function traceBatch<M, H, R extends Route>(
   try {
     const outgoing = messages.map((message) => prepareSend(send, message, gauge));
     const shared = budgetOfBatch(definition, outgoing, gauge);
-    const fittings = outgoing.map((each) =>
-      fittingIfShort(definition, settings, each, gauge, shared),
-    );
-    fitDrafts(
-      fittings.filter((fitting) => fitting !== undefined),
-      settings,
-    );
+    const fittings: Fitting<H>[] = [];
+    for (const each of outgoing) {
+      const fitting = fittingIfShort(definition, settings, each, gauge, shared);
+      if (fitting) fittings.push(fitting);
+    }
+    if (fittings.length > 0) fitDrafts(fittings, settings);
     return outgoing.map((each) => finish(definition, settings, each, gauge));
   } catch (error) {
     reportThrown(settings, 'message', error);
