@@ -7,21 +7,23 @@ import { INSTRUMENTATIONS } from './support/peers.js';
 import { median, publish, rounded } from './support/report.js';
 
 /** Two processes that run the same code can differ by a few percent for as long as they live. */
-const SETS_OF_PROCESSES = 3;
-const WARM_UP_ROUNDS = 6;
-const ROUNDS = 15;
+const SETS_OF_PROCESSES = 5;
+const ROUNDS = 12;
+/** Code that runs once for a batch takes more rounds before V8 has finished compiling it. */
+const WARM_UP_ROUNDS = { amqplib: 6, kafkajs: 20, sqs: 25, nats: 6, bullmq: 15, mqtt: 6 };
 const WAYS = [
   'bare',
   'floor',
   'ours',
   'floor, full',
   'ours, full',
+  'floor with spans',
   'ours with spans',
   'OpenTelemetry',
 ];
-const ADAPTERS = process.argv[2]
-  ? process.argv.slice(2)
-  : ['amqplib', 'kafkajs', 'sqs', 'nats', 'bullmq', 'mqtt'];
+/** These run only for a client that OpenTelemetry has an instrumentation for. */
+const BESIDE_A_PEER = ['floor with spans', 'OpenTelemetry'];
+const ADAPTERS = process.argv[2] ? process.argv.slice(2) : Object.keys(WARM_UP_ROUNDS);
 
 function answerOf(worker: ChildProcess): Promise<Round> {
   return new Promise((resolve, reject) => {
@@ -42,7 +44,8 @@ async function runSet(adapter: string, results: Map<string, Round[]>): Promise<v
   }));
   try {
     await Promise.all(contestants.map(({ worker }) => answerOf(worker)));
-    for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
+    const warmUpRounds = WARM_UP_ROUNDS[adapter as keyof typeof WARM_UP_ROUNDS];
+    for (let round = -warmUpRounds; round < ROUNDS; round++) {
       for (const { worker, rounds } of round % 2 ? contestants.toReversed() : contestants) {
         worker.send('round');
         const result = await answerOf(worker);
@@ -58,7 +61,7 @@ async function runSet(adapter: string, results: Map<string, Round[]>): Promise<v
 }
 
 async function measure(adapter: string): Promise<object[]> {
-  const ways = WAYS.filter((way) => way !== 'OpenTelemetry' || adapter in INSTRUMENTATIONS);
+  const ways = WAYS.filter((way) => adapter in INSTRUMENTATIONS || !BESIDE_A_PEER.includes(way));
   const results = new Map(ways.map((way): [string, Round[]] => [way, []]));
   for (let set = 0; set < SETS_OF_PROCESSES; set++) await runSet(adapter, results);
 
@@ -70,7 +73,7 @@ async function measure(adapter: string): Promise<object[]> {
     const medianOf = (figure: (round: number) => number): number =>
       rounded(median(rounds.map((_, round) => figure(round))));
     const floor = way.endsWith('full') ? 'floor, full' : 'floor';
-    const hasPeer = way === 'ours with spans' && results.has('OpenTelemetry');
+    const hasPeer = way.endsWith('with spans') && results.has('OpenTelemetry');
     return {
       adapter,
       way,

@@ -68,6 +68,36 @@ function withSdk(): Way {
   };
 }
 
+/**
+ * The floor, and two spans that have only the attributes which every messaging span has. No context
+ * travels, and both are made in the handler, so the send's span is kept for no time at all.
+ */
+function floorWithSpans(adapter: string): Way {
+  const way = withSdk();
+  const tracer = otel.trace.getTracer('floor');
+  const context = way.inTrace(() => otel.context.active());
+  const optionsOf = (operation: string, kind: otel.SpanKind): otel.SpanOptions => ({
+    kind,
+    attributes: {
+      'messaging.system': adapter,
+      'messaging.operation.name': operation,
+      'messaging.operation.type': operation,
+      'messaging.destination.name': 'orders',
+    },
+  });
+  const ofSend = optionsOf('send', otel.SpanKind.PRODUCER);
+  const ofProcess = optionsOf('process', otel.SpanKind.CONSUMER);
+
+  function scope<T>(handler: () => T): T {
+    tracer.startSpan('send orders', ofSend, context).end();
+    const span = tracer.startSpan('process orders', ofProcess, context);
+    const result = otel.context.with(otel.trace.setSpan(context, span), handler);
+    span.end();
+    return result;
+  }
+  return { ...way, scope, headers: inject(parent, {}) };
+}
+
 export const WAYS = {
   bare: (): Way => ({ inTrace: (send) => send(), isTraced: () => true }),
 
@@ -78,6 +108,7 @@ export const WAYS = {
   'floor, full': (): Way => floor(fullParent),
   'ours, full': (): Way => ours(fullParent),
 
+  'floor with spans': floorWithSpans,
   'ours with spans'(): Way {
     useOpenTelemetry();
     return { ...withSdk(), wraps: true };
