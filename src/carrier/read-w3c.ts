@@ -84,7 +84,7 @@ const MAYBE_JSON: ListForm = { lastOnly: false, mayBeJson: true };
 const W3C_NAMES: Pair<string> = { traceparent: 'traceparent', tracestate: 'tracestate' };
 
 function readPair(
-  raw: Pair<unknown>,
+  raw: Partial<Pair<unknown>>,
   names: Pair<string>,
   baggage: Baggage,
   sink: EventSink,
@@ -98,7 +98,7 @@ function readPair(
 }
 
 function decodePair(
-  raw: Pair<unknown>,
+  raw: Partial<Pair<unknown>>,
   names: Pair<string>,
   baggage: Baggage,
   sink: EventSink,

@@ -10,11 +10,11 @@ export interface Scan<H> {
   readonly headers: H;
   readonly access: CarrierAccess<H>;
   /** The raw values of the three W3C headers. */
-  readonly traceparent: unknown;
-  readonly tracestate: unknown;
-  readonly baggage: unknown;
+  readonly traceparent?: unknown;
+  readonly tracestate?: unknown;
+  readonly baggage?: unknown;
   /** Whether there may be more: an alias, another format, or a W3C name in another spelling. */
-  readonly mayHoldOthers: boolean;
+  readonly mayHoldOthers?: boolean;
   /** Whether the core can assign the W3C headers as properties, without the setter. */
   readonly isPlain: boolean;
 }
@@ -61,7 +61,12 @@ function scanPlainHeaders<H>(
     else if (name === 'baggage' && value !== undefined) baggage = value;
     else if (isTraceHeader(name, settings.aliases)) return askGetter(headers, access, settings);
   }
-  return { headers, access, traceparent, tracestate, baggage, mayHoldOthers: false, isPlain: true };
+  const isPlain = true;
+  // Nearly every send comes here, and is measurably faster with the smaller object.
+  if (traceparent === undefined && tracestate === undefined && baggage === undefined) {
+    return { headers, access, isPlain };
+  }
+  return { headers, access, traceparent, tracestate, baggage, mayHoldOthers: false, isPlain };
 }
 
 function scanNames<H>(
