@@ -31,7 +31,9 @@ try {
   // and each entry point one more, with its own copy of what it shares with other adapters.
   const src = resolve(compiled, 'src');
   // It exports no more than the entry points use, because V8 looks an exported name up at each use.
-  const modules = ['index', 'kit', 'tracer-seam'].map((name) => `export * from './src/${name}.js';`);
+  const modules = ['index', 'kit', 'tracer-seam'].map(
+    (name) => `export * from './src/${name}.js';`,
+  );
   writeFileSync(`${compiled}/core.js`, modules.join('\n'));
   await bundle('core', `${compiled}/core.js`);
 
