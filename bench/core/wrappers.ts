@@ -24,12 +24,15 @@ const otelParent = composite.extract(
 
 function newProducer(): {
   send: (record: { topic: string; messages: Message<string>[] }) => Output;
+  /** The first release asks for it, and can be the other build. */
+  sendBatch: () => undefined;
 } {
   // This is a method, because tsx renames an arrow function, and V8 then finds its `call` slowly.
   return {
     send({ messages }) {
       return messages[0]?.headers;
     },
+    sendBatch: () => undefined,
   };
 }
 
