@@ -27,8 +27,8 @@ export function locateMessage(first: unknown, second: unknown): NatsMessage | un
 
 /** A heartbeat, a flow control request or a "no responders", which the server itself sends. */
 function isStatus(message: NatsMessage): boolean {
-  if (surelyHasNoStatus(message)) return false;
   try {
+    if (surelyHasNoStatus(message)) return false;
     const { headers } = message;
     if (!headers?.code || message.data?.length) return false;
     return getter.get(headers, 'traceparent') === undefined;
