@@ -1,6 +1,6 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { HeaderList } from './header-list.js';
-import { copySetter, getter } from './headers.js';
+import { getter, setter } from './headers.js';
 import { roomOnMessage } from './size.js';
 import { isAnyInbox } from './subjects.js';
 import type { MsgHdrs, NatsMessage, NatsRoute } from './types.js';
@@ -12,7 +12,7 @@ const HOST_AND_PORT = /^\[?(.+?)\]?:(\d+)$/;
 export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
   system: 'nats',
   getter,
-  setter: copySetter,
+  setter,
   headerNames: (headers) => headers.keys(),
   headers: (message) => message.headers,
   peekHeaders,

@@ -102,7 +102,7 @@ export class HeaderList implements MsgHdrs {
   }
 
   /** `append` without its checks, for a header that is known to be valid. */
-  add(name: string, value: string, match?: Match): void {
+  private add(name: string, value: string, match?: Match): void {
     const values = this.find(name, match);
     if (values) {
       values.push(value);

@@ -21,7 +21,7 @@ export const getter: Getter<MsgHdrs> = {
 /** Writes NATS headers, for the core's `inject`. It cannot see the payload. */
 export const setter: Setter<MsgHdrs> = {
   set(headers, name, value) {
-    setter.delete(headers, name);
+    if (countOf(headers) !== 0) setter.delete(headers, name);
     headers.append(name, value);
   },
 
@@ -32,16 +32,6 @@ export const setter: Setter<MsgHdrs> = {
   },
 
   cost: headerCost,
-};
-
-/** Writes the copy that a send has made. What the core writes is valid, so it is not checked again. */
-export const copySetter: Setter<MsgHdrs> = {
-  ...setter,
-  set(headers, name, value) {
-    const list = headers as HeaderList;
-    if (list.size() > 0) setter.delete(list, name);
-    list.add(name, value);
-  },
 };
 
 function isSpellingOf(name: string, key: string): boolean {
