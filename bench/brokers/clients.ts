@@ -183,10 +183,10 @@ const mqtt: Open = async ({ wraps, headers, inTrace }, handled) => {
 
 /** `atOnce` messages are sent and consumed before the next are sent. */
 export const BROKERS = {
-  amqplib: { open: amqplib, atOnce: 500, perRound: 10_000 },
-  kafkajs: { open: kafkajs, atOnce: 100, perRound: 5_000 },
-  sqs: { open: sqs, atOnce: 10, perRound: 600 },
-  nats: { open: nats, atOnce: 500, perRound: 25_000 },
-  bullmq: { open: bullmq, atOnce: 100, perRound: 1_000 },
-  mqtt: { open: mqtt, atOnce: 500, perRound: 10_000 },
+  amqplib: { open: amqplib, atOnce: 500, perTurn: 1_000 },
+  kafkajs: { open: kafkajs, atOnce: 100, perTurn: 500 },
+  sqs: { open: sqs, atOnce: 10, perTurn: 60 },
+  nats: { open: nats, atOnce: 500, perTurn: 2_500 },
+  bullmq: { open: bullmq, atOnce: 100, perTurn: 100 },
+  mqtt: { open: mqtt, atOnce: 500, perTurn: 1_000 },
 };

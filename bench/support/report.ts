@@ -7,6 +7,17 @@ export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 }
 
+export function mean(values: number[]): number {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+/** How far the mean of so many values is likely to be from the true one. */
+export function standardError(values: number[]): number {
+  const middle = mean(values);
+  const variance = mean(values.map((value) => (value - middle) ** 2));
+  return Math.sqrt(variance / (values.length - 1));
+}
+
 export function rounded(value: number, digits = 3): number {
   return Number(value.toPrecision(digits));
 }
