@@ -8,7 +8,7 @@ import { INSTRUMENTATIONS } from './support/peers.js';
 import { mean, publish, rounded, standardError } from './support/report.js';
 
 /** Code that runs once for a batch takes more turns before V8 has finished compiling it. */
-const WARM_UP_TURNS = { amqplib: 100, kafkajs: 250, sqs: 250, nats: 60, bullmq: 150, mqtt: 60 };
+const WARM_UP_TURNS = { amqplib: 60, kafkajs: 200, sqs: 200, nats: 40, bullmq: 120, mqtt: 40 };
 const WAYS = [
   'bare',
   'floor',

@@ -1,5 +1,6 @@
 // One set of processes on one broker: a process for each way, which take short turns.
 import { type ChildProcess, fork } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { mean } from '../support/report.js';
 import type { Cost } from './worker.js';
@@ -38,7 +39,12 @@ export async function runSet(
   return new Map(contestants.map(({ way, costs }) => [way, meanCost(costs)]));
 }
 
-async function warmUp(worker: ChildProcess, turns: number): Promise<void> {
+/**
+ * A full collection can come after much the same number of messages in every process of one way. With
+ * a warm-up of fixed length, it would fall into that way's measured turns always, or never.
+ */
+async function warmUp(worker: ChildProcess, leastTurns: number): Promise<void> {
+  const turns = leastTurns + randomInt(TURNS);
   // The first answer says that the worker has connected.
   await answerOf(worker);
   for (let turn = 0; turn < turns; turn++) await takeTurn(worker);
