@@ -2,7 +2,7 @@
 // Arguments narrow the run to some adapters, and `--sets` trades time for smaller errors.
 import assert from 'node:assert/strict';
 import { parseArgs } from 'node:util';
-import { runSet } from './brokers/contest.js';
+import { meanCost, runSet } from './brokers/contest.js';
 import type { Cost } from './brokers/worker.js';
 import { INSTRUMENTATIONS } from './support/peers.js';
 import { mean, publish, rounded, standardError } from './support/report.js';
@@ -47,16 +47,15 @@ function withError(ratios: number[]): string {
 
 /** Ratios are taken set by set, so that a change in the machine's speed cancels out. */
 function rowOf(adapter: string, way: string, sets: CostByWay[]): object {
-  const meanOf = (figure: keyof Cost): number =>
-    mean(sets.map((set) => set.get(way)?.[figure] ?? NaN));
+  const { cpuMicros, seconds, spans } = meanCost(sets.flatMap((set) => set.get(way) ?? []));
   const floor = way.endsWith('full') ? 'floor, full' : 'floor';
   const row = {
     adapter,
     way,
-    'CPU µs': rounded(meanOf('cpuMicros')),
+    'CPU µs': rounded(cpuMicros),
     'of the floor': withError(sets.map((set) => cpuOf(set, way) / cpuOf(set, floor))),
-    'messages/s': rounded(1 / meanOf('seconds')),
-    spans: rounded(meanOf('spans')),
+    'messages/s': rounded(1 / seconds),
+    spans: rounded(spans),
   };
 
   const hasPeer = way.endsWith('with spans') && adapter in INSTRUMENTATIONS;

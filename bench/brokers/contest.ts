@@ -76,7 +76,7 @@ function shuffled<T>(items: readonly T[]): T[] {
   return lots.sort((a, b) => a.lot - b.lot).map(({ item }) => item);
 }
 
-function meanCost(costs: readonly Cost[]): Cost {
+export function meanCost(costs: readonly Cost[]): Cost {
   return {
     cpuMicros: mean(costs.map(({ cpuMicros }) => cpuMicros)),
     seconds: mean(costs.map(({ seconds }) => seconds)),
