@@ -2,9 +2,11 @@
 export { MAX_VALUE_BYTES } from './carrier/decode.js';
 export { defaultGetter, defaultHeaderNames, defaultSetter } from './carrier/default-carrier.js';
 export { formatXRay, parseXRay } from './carrier/formats/xray.js';
-export { copyOf, copyOwn, copyTable, isPlainObject } from './messaging/copy.js';
+export { copyOf, copyOwn, copyTable } from './messaging/copy.js';
 export { wrapMethods, type Wrappers } from './messaging/methods.js';
-export { byteLength } from './messaging/room.js';
+export { settlingCallback } from './messaging/send/confirmation.js';
+export { byteLength } from './messaging/send/room.js';
 export { bindToCaller } from './runtime/active.js';
 export { isPlainPromise } from './runtime/promises.js';
 export { warnOnce } from './runtime/warnings.js';
+export { isPlainObject } from './values/objects.js';

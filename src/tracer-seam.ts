@@ -1,11 +1,13 @@
 // What the OpenTelemetry bridge needs in order to be the tracer. This is no entry point of the
 // package, and no adapter may import it.
 export { report, reportThrown } from './runtime/events.js';
+export { ask, FAILED } from './runtime/option-functions.js';
 export { assignOptions, BOOLEAN, either, FUNCTION, oneOf } from './runtime/option-rules.js';
 export { shared } from './runtime/shared.js';
 export type { Arrival, Sending, Tracer } from './runtime/tracer.js';
 export { encodeValue, isKey, membersByKey, valueOf } from './values/baggage-grammar.js';
 export { baggageText, NO_BAGGAGE } from './values/baggage.js';
+export { isObject } from './values/objects.js';
 export { NO_TRACE_STATE } from './values/trace-state.js';
 export { isTraceparent } from './values/traceparent-grammar.js';
 export { isMember, keyOf, MAX_MEMBERS } from './values/tracestate-grammar.js';

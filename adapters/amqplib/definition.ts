@@ -21,6 +21,7 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
   },
 
   room: roomOnMessage,
+  body: (message) => message.content,
   afterInject: warnOfLargeFrame,
 
   /** Users pass a message's `properties`, its `content` or a list of messages for the message. */

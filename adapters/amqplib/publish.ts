@@ -1,6 +1,6 @@
 // The wrappers of `publish` and `sendToQueue`.
-import type { Receipt, Receiver, Sender } from '../../src/index.js';
-import { bindToCaller, type Wrappers } from '../../src/kit.js';
+import type { Receiver, Sender } from '../../src/index.js';
+import { bindToCaller, settlingCallback, type Wrappers } from '../../src/kit.js';
 import type { AmqpMessage, AmqpRoute, Channel, Connection, Method } from './types.js';
 
 /** Where the content is among each method's arguments. The options and a callback follow it. */
@@ -13,31 +13,6 @@ export function publishWrappers(
   receiver: Receiver<AmqpMessage, AmqpRoute>,
   connection: () => Connection | undefined,
 ): Wrappers<Channel> {
-  /** The traced arguments of a `sendToQueue` that has not returned yet. */
-  let sendingToQueue: unknown[] | undefined;
-
-  /** amqplib's `sendToQueue` calls `publish`, with a message that is traced already. */
-  function isFromSendToQueue(args: unknown[]): boolean {
-    if (sendingToQueue === undefined) return false;
-    const [queue, content, options] = sendingToQueue;
-    return args[0] === '' && args[1] === queue && args[2] === content && args[3] === options;
-  }
-
-  function callOriginal(
-    original: Method,
-    self: unknown,
-    args: unknown[],
-    contentAt: number,
-  ): unknown {
-    if (contentAt === CONTENT_IN_PUBLISH) return original.apply(self, args);
-    sendingToQueue = args;
-    try {
-      return original.apply(self, args);
-    } finally {
-      sendingToQueue = undefined;
-    }
-  }
-
   /** Puts the traced options and callback into `args`, and then calls the original method. */
   function send(original: Method, self: unknown, args: unknown[], contentAt: number): unknown {
     if (!receiver.options().enabled) return original.apply(self, args);
@@ -53,16 +28,16 @@ export function publishWrappers(
 
     return sender.one(message, { connection: connection() }, (traced, receipt) => {
       if (traced !== message) args[optionsAt] = traced.properties;
-      if (receipt && callsBack(channel, callback)) args[callbackAt] = settling(receipt, callback);
+      if (receipt && callsBack(channel, callback))
+        args[callbackAt] = settlingCallback(receipt, callback);
       else if (callback) args[callbackAt] = callback;
-      return callOriginal(original, self, args, contentAt);
+      return original.apply(self, args);
     });
   }
 
   return {
     publish: (original) =>
       function (...args) {
-        if (isFromSendToQueue(args)) return original.apply(this, args);
         return send(original, this, args, CONTENT_IN_PUBLISH);
       },
 
@@ -80,13 +55,4 @@ export function publishWrappers(
 function callsBack(channel: Channel, callback: Method | undefined): boolean {
   if (channel.waitForConfirms) return true;
   return callback !== undefined && channel.connection === undefined;
-}
-
-/** A confirm callback that ends the send's span, and then calls the caller's own. */
-function settling(receipt: Receipt, callback: Method | undefined): Method {
-  const settle = receipt.defer();
-  return function (...answer) {
-    settle(answer[0]);
-    return callback?.apply(this, answer);
-  };
 }

@@ -2,7 +2,7 @@
 // Middy's event normalizer parses bodies before a handler sees them, so objects are read too.
 import type { Options, TraceEvent } from '../../src/index.js';
 import { defaultGetter, MAX_VALUE_BYTES } from '../../src/kit.js';
-import { getter } from './headers.js';
+import { getter, setter } from './headers.js';
 
 type Report = (event: TraceEvent) => void;
 type Json = Record<string, unknown>;
@@ -14,6 +14,7 @@ const EVENTBRIDGE_EVENT = /^\s*\{[^{]*"detail-type"\s*:/;
 
 /** NServiceBus puts all its headers into this one attribute, as a JSON object. */
 export const NSERVICEBUS_HEADERS = 'NServiceBus.AmazonSQS.Headers';
+const NSERVICEBUS_NAME = NSERVICEBUS_HEADERS.toLowerCase();
 
 /** Without raw delivery, SNS sends a JSON document that holds the message and its attributes. */
 export function* attributesInBody(
@@ -58,17 +59,36 @@ export function nServiceBusAttributes(
   attributes: object | undefined,
   report: Report,
 ): object | undefined {
-  const name = NSERVICEBUS_HEADERS.toLowerCase();
-  if (!attributes || defaultGetter.get(attributes, name) === undefined) return undefined;
-  const text = getter.get(attributes, name);
-  const isReadable = typeof text === 'string' && text.length <= MAX_VALUE_BYTES;
-  const headers = isReadable ? tryToParse(text) : undefined;
-  if (!isJsonObject(headers)) {
+  if (!attributes || !hasNServiceBusHeaders(attributes)) return undefined;
+  const headers = parseNServiceBusHeaders(attributes);
+  if (headers === undefined) {
     const reason = `not a JSON object of at most ${MAX_VALUE_BYTES} bytes`;
     report({ type: 'invalid', field: NSERVICEBUS_HEADERS, reason });
     return undefined;
   }
   return Object.fromEntries(Object.entries(headers).map(([key, Value]) => [key, { Value }]));
+}
+
+/** Takes the trace headers out of NServiceBus's attribute, and leaves its other headers. */
+export function purgeNServiceBusHeaders(
+  attributes: object,
+  isTraceHeader: (name: string) => boolean,
+): void {
+  const headers = Object.entries(parseNServiceBusHeaders(attributes) ?? {});
+  const others = headers.filter(([name]) => !isTraceHeader(name));
+  if (others.length === headers.length) return;
+  setter.set(attributes, NSERVICEBUS_HEADERS, JSON.stringify(Object.fromEntries(others)));
+}
+
+function hasNServiceBusHeaders(attributes: object): boolean {
+  return defaultGetter.get(attributes, NSERVICEBUS_NAME) !== undefined;
+}
+
+function parseNServiceBusHeaders(attributes: object): Json | undefined {
+  const text = getter.get(attributes, NSERVICEBUS_NAME);
+  const isReadable = typeof text === 'string' && text.length <= MAX_VALUE_BYTES;
+  const headers = isReadable ? tryToParse(text) : undefined;
+  return isJsonObject(headers) ? headers : undefined;
 }
 
 function looksLike(pattern: RegExp, body: unknown): body is string {

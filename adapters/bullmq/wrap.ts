@@ -2,7 +2,7 @@
 // client as it is, to get the client's own error.
 import { current, type Receiver, run, type Sender, type TraceContext } from '../../src/index.js';
 import { bindToCaller, copyOf, wrapMethods } from '../../src/kit.js';
-import { holdsContext, metadataOf } from './headers.js';
+import { getter, holdsContext, metadataOf } from './headers.js';
 import type { BullJob, BullRoute, Configured, JobOptions } from './types.js';
 
 type JobSender = Sender<BullJob, BullRoute>;
@@ -15,13 +15,15 @@ interface Producer extends Configured {
   jobsOpts?: JobOptions;
 }
 
-function isTraced(job: BullJob | undefined, producer: Producer): boolean {
+function isTraced(job: BullJob | undefined, producer: Producer, receiver: JobReceiver): boolean {
   if (typeof job !== 'object' || job === null) return false;
   const { opts } = job;
   // These options are a template, which BullMQ copies to every run.
   if (opts?.repeat ?? producer.jobsOpts?.repeat) return false;
-  // Beside a context, `omitContext` is not the caller's wish: it came with a received job's options.
-  if (opts?.telemetry?.omitContext) return holdsContext(opts);
+  // Beside a trace header, `omitContext` is not the caller's wish: it came with a received job's options.
+  if (opts?.telemetry?.omitContext) {
+    return receiver.headerNames().some((name) => getter.get(opts, name) !== undefined);
+  }
   // With nothing to pass on, a trace started here would hide the one of BullMQ's own telemetry.
   return !producer.opts?.telemetry || metadataOf(opts) !== '' || current() !== undefined;
 }
@@ -29,11 +31,12 @@ function isTraced(job: BullJob | undefined, producer: Producer): boolean {
 /** `deliver` gets all of the jobs, with a traced copy in place of each that has one. */
 function sendJobs<T>(
   sender: JobSender,
+  receiver: JobReceiver,
   producer: Producer,
   jobs: readonly BullJob[],
   deliver: (jobs: readonly BullJob[]) => T,
 ): T {
-  const chosen = jobs.map((job) => isTraced(job, producer));
+  const chosen = jobs.map((job) => isTraced(job, producer, receiver));
   const batches = jobs
     .filter((_, index) => chosen[index])
     .map((job) => ({
@@ -63,7 +66,7 @@ export function instrumentQueue(client: object, sender: JobSender, receiver: Job
         if (!receiver.options().enabled) return original.apply(this, args);
         const [name, data, given, ...rest] = args;
         const job = { name, data, opts: withDefaultTelemetry(given, queue) };
-        if (!isTraced(job, queue)) return original.apply(this, args);
+        if (!isTraced(job, queue, receiver)) return original.apply(this, args);
 
         return sender.one(job, { destination: queue.name, client: queue }, ({ opts }) => {
           const final = queue.opts?.telemetry ? shieldedFromTelemetry(opts) : opts;
@@ -76,7 +79,9 @@ export function instrumentQueue(client: object, sender: JobSender, receiver: Job
       function (this: unknown, ...args) {
         const [jobs, ...rest] = args;
         if (!receiver.options().enabled || !Array.isArray(jobs)) return original.apply(this, args);
-        return sendJobs(sender, queue, jobs, (traced) => original.call(this, traced, ...rest));
+        return sendJobs(sender, receiver, queue, jobs, (traced) =>
+          original.call(this, traced, ...rest),
+        );
       },
   });
 }
@@ -115,9 +120,9 @@ export function instrumentFlowProducer(
     if (current() === undefined) {
       // While the roots are delivered, the span of one of them may be active.
       const complete = bindToCaller(withTracedChildren);
-      return sendJobs(sender, producer, flows, (roots) => deliver(roots.map(complete)));
+      return sendJobs(sender, receiver, producer, flows, (roots) => deliver(roots.map(complete)));
     }
-    return sendJobs(sender, producer, nodesOf(flows), (nodes) =>
+    return sendJobs(sender, receiver, producer, nodesOf(flows), (nodes) =>
       deliver(rebuild(flows, nodes.values())),
     );
   }

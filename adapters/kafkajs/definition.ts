@@ -22,7 +22,9 @@ export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
 
   room: roomOnMessage,
   // librdkafka forms batches itself, and keeps each within the cap.
-  batchRoom: (messages, gauge) => (gauge.route?.isNative ? {} : roomInBatch(messages, gauge)),
+  batchRoom: (messages, gauge, given) =>
+    gauge.route?.isNative ? {} : roomInBatch(messages, gauge, given),
+  body: (message) => message.value,
 
   /** Users pass the argument of `eachMessage` or `eachBatch`, or a batch, for the message in it. */
   unwrap(given) {

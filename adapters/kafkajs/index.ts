@@ -4,10 +4,10 @@ import type { EachBatch, EachMessage, KafkaMessage } from './types.js';
 import {
   type BatchPayload,
   instrumentConsumer,
-  instrumentProducer,
   locateBatch,
   locateMessage,
   type MessagePayload,
+  producerInstrument,
 } from './wrap.js';
 
 export { getter, setter } from './headers.js';
@@ -20,11 +20,7 @@ export function wrapProducer<P extends { send: unknown } | { sendBatch: unknown 
   producer: P,
   options?: Options<KafkaMessage>,
 ): P {
-  return adapter.wrapClient(producer, options, (sender) => {
-    // A transaction begins later, and gets the options as they are now.
-    const own = { ...options };
-    instrumentProducer(producer, sender, (transaction) => wrapProducer(transaction as P, own));
-  });
+  return adapter.wrapClient(producer, options, producerInstrument(producer));
 }
 
 /** Wraps the `eachMessage` or `eachBatch` that `run` is given, and returns the same consumer. */

@@ -23,6 +23,8 @@ const MOST_RECORD_OVERHEAD = RECORD_OVERHEAD + LONGEST_DELTA + 5 * LONGEST_VARIN
 const MOST_BYTES_ADDED = 65_536;
 const MOST_HEADERS_ADDED = 32;
 
+const W3C_NAME = /^(?:traceparent|tracestate|baggage)$/i;
+
 /** A zigzag varint holds the value's bits and one for its sign, 7 to a byte. */
 function varintBytes(value: number): number {
   if (value < 2 ** 6) return 1;
@@ -49,13 +51,21 @@ interface BatchSize {
   most: number;
 }
 
-export function roomOnMessage(message: KafkaMessage, gauge: Gauge<KafkaRoute>): Room {
-  if (gauge.exact) return exactRoom([message], gauge);
+export function roomOnMessage(
+  message: KafkaMessage,
+  gauge: Gauge<KafkaRoute>,
+  given: KafkaMessage = message,
+): Room {
+  if (gauge.exact) return exactRoom([message], gauge, [given]);
   return leastRoom(mostBytesOf(message, gauge.bytesOf), gauge);
 }
 
-export function roomInBatch(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>): Room {
-  if (gauge.exact) return exactRoom(messages, gauge);
+export function roomInBatch(
+  messages: readonly KafkaMessage[],
+  gauge: Gauge<KafkaRoute>,
+  given: readonly KafkaMessage[] = messages,
+): Room {
+  if (gauge.exact) return exactRoom(messages, gauge, given);
   let bytes = 0;
   for (const message of messages) bytes += mostBytesOf(message, gauge.bytesOf);
   return leastRoom(bytes, gauge);
@@ -86,20 +96,39 @@ function codecGrowth(bytes: number): number {
   return 64 + (bytes >> 10);
 }
 
-function exactRoom(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>): Room {
+function exactRoom(
+  messages: readonly KafkaMessage[],
+  gauge: Gauge<KafkaRoute>,
+  given: readonly KafkaMessage[],
+): Room {
   const { route, maxBytes } = gauge;
   const { least, most } = sizeOfBatch(messages, gauge);
   // Only the clients built on librdkafka take a list of headers.
   const isNative = route?.isNative ?? Array.isArray(messages[0]?.headers);
-  // Context never carries a batch over the older cap. One that is over it already has a newer one.
-  const brokerCap = least > OLDER_MAX_BYTES ? BROKER_MAX_BYTES : OLDER_MAX_BYTES;
+  // Context never carries a batch over the older cap. One that was given over it has a newer one.
+  const isOverOlderCap = sizeOfBatch(given, gauge).least > OLDER_MAX_BYTES;
+  const brokerCap = isOverOlderCap ? BROKER_MAX_BYTES : OLDER_MAX_BYTES;
   const cap = maxBytes ?? (isNative ? NATIVE_MAX_BYTES : brokerCap);
 
   // librdkafka's own check allows for less overhead, and with no route the client may be that one.
   const leastCounted = route?.isNative === false ? least : least - BATCH_OVERHEAD;
   // Such a send relies on partitions, compression or a larger cap, none of which is seen here.
-  if (leastCounted > cap) return {};
-  return { bytes: cap - most, cap: `the Kafka record batch of ${cap} bytes` };
+  if (leastCounted > cap && leastCounted - w3cBytesIn(messages, gauge) > cap) return {};
+
+  // The margin is for what is added, so it never costs a batch that fits the headers that it has.
+  const bytes = least > cap ? cap - most : Math.max(cap - most, 0);
+  return { bytes, cap: `the Kafka record batch of ${cap} bytes` };
+}
+
+/** What giving up the contexts that these records have would save. */
+function w3cBytesIn(messages: readonly KafkaMessage[], { bytesOf }: Gauge<KafkaRoute>): number {
+  let bytes = 0;
+  for (const { headers } of messages) {
+    forEachHeader(headers, (name, value) => {
+      if (W3C_NAME.test(String(name))) bytes += sizeOfHeader(name, value, bytesOf);
+    });
+  }
+  return bytes;
 }
 
 function sizeOfBatch(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>): BatchSize {
@@ -136,26 +165,32 @@ interface HeadersSize {
 
 function sizeOfHeaders(headers: object | undefined, bytesOf: BytesOf): HeadersSize {
   const size = { count: 0, bytes: 0 };
-  if (Array.isArray(headers)) {
-    for (const header of headers as object[]) addObject(size, header, bytesOf);
-  } else if (headers && isMap(headers)) {
-    for (const [name, value] of headers) add(size, name, value, bytesOf);
-  } else {
-    addObject(size, headers, bytesOf);
-  }
+  forEachHeader(headers, (name, value) => {
+    size.count++;
+    size.bytes += sizeOfHeader(name, value, bytesOf);
+  });
   return size;
 }
 
-function addObject(size: HeadersSize, headers: object | undefined, bytesOf: BytesOf): void {
-  for (const name in headers) add(size, name, (headers as Record<string, unknown>)[name], bytesOf);
+function sizeOfHeader(name: unknown, value: unknown, bytesOf: BytesOf): number {
+  return sizeOfPart(name, bytesOf) + sizeOfPart(value, bytesOf);
+}
+
+type Visit = (name: unknown, value: unknown) => void;
+
+function forEachHeader(headers: object | undefined, visit: Visit): void {
+  if (Array.isArray(headers)) {
+    for (const header of headers as object[]) forEachHeader(header, visit);
+  } else if (headers && isMap(headers)) {
+    for (const [name, value] of headers) forEachRepeat(name, value, visit);
+  } else {
+    const table = headers as Record<string, unknown> | undefined;
+    for (const name in table) forEachRepeat(name, table[name], visit);
+  }
 }
 
 /** An array stands for repeats of the header. */
-function add(size: HeadersSize, name: unknown, value: unknown, bytesOf: BytesOf): void {
-  if (Array.isArray(value)) {
-    for (const repeat of value) add(size, name, repeat, bytesOf);
-    return;
-  }
-  size.count++;
-  size.bytes += sizeOfPart(name, bytesOf) + sizeOfPart(value, bytesOf);
+function forEachRepeat(name: unknown, value: unknown, visit: Visit): void {
+  if (!Array.isArray(value)) visit(name, value);
+  else for (const repeat of value) forEachRepeat(name, repeat, visit);
 }

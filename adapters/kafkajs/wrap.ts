@@ -1,5 +1,5 @@
 // Replaces the methods of a producer and of a consumer.
-import type { Receiver, Sender } from '../../src/index.js';
+import type { Instrument, Receiver, Sender } from '../../src/index.js';
 import { copyOf, isPlainObject, wrapMethods } from '../../src/kit.js';
 import type { KafkaMessage, KafkaRoute, TopicMessages } from './types.js';
 
@@ -12,16 +12,24 @@ interface SendBatchRecord {
 
 /** What is used of a producer or a transaction. */
 interface Producer {
-  send: (record: SendRecord) => unknown;
-  sendBatch: (batch: SendBatchRecord) => unknown;
+  send: (record: SendRecord, ...rest: unknown[]) => unknown;
+  sendBatch: (batch: SendBatchRecord, ...rest: unknown[]) => unknown;
   transaction: (...args: unknown[]) => Promise<object | undefined>;
 }
 
+export function producerInstrument(producer: object): Instrument<KafkaMessage, KafkaRoute> {
+  return (sender, _receiver, wrapChild) => {
+    instrumentProducer(producer, sender, (transaction) => {
+      wrapChild(transaction, producerInstrument(transaction));
+    });
+  };
+}
+
 /** A call of the wrong shape goes to the client as it is, to get the client's own error. */
-export function instrumentProducer(
+function instrumentProducer(
   producer: object,
   sender: Sender<KafkaMessage, KafkaRoute>,
-  wrapTransaction: (transaction: object) => object,
+  wrapTransaction: (transaction: object) => void,
 ): void {
   // Only Confluent's producer, which is built on librdkafka, has `flush`.
   const isNative = 'flush' in producer;
@@ -32,26 +40,30 @@ export function instrumentProducer(
 
   wrapMethods(producer as Producer, {
     send: (original) =>
-      function (this: unknown, record) {
-        if (!hasMessages(record)) return original.call(this, record);
+      function (this: unknown, record, ...rest) {
+        if (!hasMessages(record)) return original.call(this, record, ...rest);
         const { topic, messages, compression } = record;
         const route = routeTo(topic, compression);
         if (messages.length === 1) {
           const only = messages[0] as KafkaMessage;
           return sender.one(only, route, (traced) =>
-            original.call(this, withMessages(record, traced === only ? messages : [traced])),
+            original.call(
+              this,
+              withMessages(record, traced === only ? messages : [traced]),
+              ...rest,
+            ),
           );
         }
         return sender.many([{ messages, route }], ([traced = messages]) =>
-          original.call(this, withMessages(record, traced)),
+          original.call(this, withMessages(record, traced), ...rest),
         );
       },
 
     sendBatch: (original) =>
-      function (this: unknown, batch) {
+      function (this: unknown, batch, ...rest) {
         const entries = batch?.topicMessages;
         if (!Array.isArray(entries) || !entries.every(hasMessages)) {
-          return original.call(this, batch);
+          return original.call(this, batch, ...rest);
         }
         const topics = mergeByTopic(entries);
         const batches = topics.map(({ topic, messages }) => ({
@@ -60,12 +72,12 @@ export function instrumentProducer(
         }));
         return sender.many(batches, (traced) => {
           const isUnchanged = topics.every(({ messages }, index) => traced[index] === messages);
-          if (isUnchanged) return original.call(this, batch);
+          if (isUnchanged) return original.call(this, batch, ...rest);
           const topicMessages = topics.map(({ topic, messages }, index) => ({
             topic,
             messages: traced[index] ?? messages,
           }));
-          return original.call(this, { ...copyOf(batch), topicMessages });
+          return original.call(this, { ...copyOf(batch), topicMessages }, ...rest);
         });
       },
 
@@ -74,7 +86,8 @@ export function instrumentProducer(
         const transaction = await original.apply(this, args);
         // A user's mock may give nothing, or a transaction that only commits.
         const sends = transaction && ('send' in transaction || 'sendBatch' in transaction);
-        return sends ? wrapTransaction(transaction) : transaction;
+        if (sends) wrapTransaction(transaction);
+        return transaction;
       },
   });
 }
@@ -135,7 +148,7 @@ interface RunConfig {
 
 /** What is used of a consumer. */
 interface Consumer {
-  run: (config?: RunConfig) => unknown;
+  run: (config?: RunConfig, ...rest: unknown[]) => unknown;
   events?: { GROUP_JOIN?: string };
   on?: (event: string, listener: (event: { payload?: { groupId?: string } }) => void) => unknown;
 }
@@ -148,8 +161,8 @@ export function instrumentConsumer(
 
   wrapMethods(consumer as Consumer, {
     run: (original) =>
-      function (this: unknown, given) {
-        if (!given) return original.call(this, given);
+      function (this: unknown, given, ...rest) {
+        if (!given) return original.call(this, given, ...rest);
         const config = copyOf(given);
         const { eachMessage, eachBatch } = config;
         if (eachMessage) {
@@ -162,7 +175,7 @@ export function instrumentConsumer(
             locateBatch(payload, groupId),
           );
         }
-        return original.call(this, config);
+        return original.call(this, config, ...rest);
       },
   });
 

@@ -13,6 +13,7 @@ export const definition: AdapterDefinition<MqttMessage, object, MqttRoute> = {
   headers: (message) => message.properties?.userProperties,
   copy: (message) => withProperties(message, copyProperties(message.properties)),
   room: roomInPacket,
+  body: (message) => message.payload,
 
   afterInject(_copy, _given, { route, options }) {
     // With no listener, the core itself warns of the dropped traceparent.

@@ -1,6 +1,6 @@
 // Replaces a client's `publish` and `publishAsync`.
 import type { Receipt, Receiver, Sender } from '../../src/index.js';
-import { bindToCaller, type Wrappers } from '../../src/kit.js';
+import { bindToCaller, settlingCallback, type Wrappers } from '../../src/kit.js';
 import { withoutEmptyHeaders, withProperties } from './headers.js';
 import { lacksProperties } from './size.js';
 import type { ClientState, MqttMessage, MqttRoute } from './types.js';
@@ -20,9 +20,6 @@ export function publishWrappers(
   sender: Sender<MqttMessage, MqttRoute>,
   receiver: Receiver<MqttMessage, MqttRoute>,
 ): Wrappers<Publisher> {
-  /** The arguments of a `publishAsync` that is under way. The client passes them on to `publish`. */
-  let passedOn: PublishArguments | undefined;
-
   function trace(
     [givenTopic, payload]: PublishArguments,
     given: PublishOptions | undefined,
@@ -43,10 +40,8 @@ export function publishWrappers(
   return {
     publish: (original) =>
       function (...args) {
-        if (!receiver.options().enabled || isSameCall(args, passedOn)) {
-          return original.apply(this, args);
-        }
-        const [topic, payload, third, fourth] = args;
+        if (!receiver.options().enabled) return original.apply(this, args);
+        const [topic, payload, third, fourth, ...rest] = args;
         const given = typeof third === 'function' ? undefined : (third as PublishOptions);
         const last = typeof third === 'function' ? third : fourth;
         const bound = typeof last === 'function' ? bindToCaller(last as Callback) : undefined;
@@ -54,25 +49,22 @@ export function publishWrappers(
         return trace(args, given, (options, receipt) => {
           // A callback of ours would hide the 'error' event of a client that is disconnecting.
           const isAnswered = bound !== undefined || (given?.qos && !client.disconnecting);
-          const callback = receipt && isAnswered ? settling(receipt.defer(), bound) : bound;
-          if (callback) return original.call(this, topic, payload, options, callback);
+          const callback = receipt && isAnswered ? settlingCallback(receipt, bound) : bound;
+          if (callback) return original.call(this, topic, payload, options, callback, ...rest);
           if (options === given) return original.apply(this, args);
-          return original.call(this, topic, payload, options);
+          return original.call(this, topic, payload, options, ...args.slice(3));
         });
       },
 
     publishAsync: (original) =>
       function (...args) {
         if (!receiver.options().enabled) return original.apply(this, args);
-        const [topic, payload, given] = args;
-        return trace(args, given as PublishOptions | undefined, (options) => {
-          passedOn = options === given ? args : [topic, payload, options];
-          try {
-            return original.apply(this, passedOn);
-          } finally {
-            passedOn = undefined;
-          }
-        });
+        const [topic, payload, given, ...rest] = args;
+        return trace(args, given as PublishOptions | undefined, (options) =>
+          options === given
+            ? original.apply(this, args)
+            : original.call(this, topic, payload, options, ...rest),
+        );
       },
   };
 }
@@ -84,15 +76,4 @@ function topicOfAlias(client: ClientState, alias: number | undefined): string | 
 
 function withBoundStoreCallback(options: PublishOptions, callback: Callback): PublishOptions {
   return { ...options, cbStorePut: bindToCaller(callback) };
-}
-
-function isSameCall(one: PublishArguments, other: PublishArguments | undefined): boolean {
-  return other !== undefined && one[0] === other[0] && one[1] === other[1] && one[2] === other[2];
-}
-
-function settling(settle: (error: unknown) => void, callback: Callback | undefined): Callback {
-  return function (...args) {
-    settle(args[0]);
-    return callback?.apply(this, args);
-  };
 }

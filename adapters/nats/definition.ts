@@ -18,6 +18,8 @@ export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
   peekHeaders,
   copy: ({ subject, data, headers }) => ({ subject, data, headers: new HeaderList(headers) }),
   room: roomOnMessage,
+  // A request without a payload is published with an empty one.
+  body: ({ data }) => (data?.length ? data : undefined),
 
   /** JetStream and services wrap the connection's message, and an iterated endpoint does so twice. */
   innerMessage(message) {

@@ -21,7 +21,11 @@ export function headerCost(name: string, value: string): number {
   return LINE_OVERHEAD + name.length + value.length;
 }
 
-export function roomOnMessage({ data, headers }: NatsMessage, gauge: Gauge<NatsRoute>): Room {
+export function roomOnMessage(
+  { data, headers }: NatsMessage,
+  gauge: Gauge<NatsRoute>,
+  given?: NatsMessage,
+): Room {
   const { route, maxBytes, exact, bytesOf } = gauge;
   const server = route?.connection?.info;
   if (server && !takesHeaders(server)) return NO_HEADER_SUPPORT;
@@ -35,8 +39,9 @@ export function roomOnMessage({ data, headers }: NatsMessage, gauge: Gauge<NatsR
   const besidePayload = cap - bytesOf(data);
   if (!exact) return { bytes: Math.min(besidePayload, MAX_HEADER_BYTES) - used };
 
-  // Headers that are over JetStream's cap already cannot be meant for a stream.
-  if (besidePayload < MAX_HEADER_BYTES || used > MAX_HEADER_BYTES) {
+  // Headers that were given over JetStream's cap cannot be meant for a stream.
+  const usedAsGiven = given?.headers ? BLOCK_OVERHEAD + sizeOfHeaders(given.headers, bytesOf) : 0;
+  if (besidePayload < MAX_HEADER_BYTES || Math.max(used, usedAsGiven) > MAX_HEADER_BYTES) {
     return { bytes: besidePayload - used, cap: `the NATS payload of ${cap} bytes` };
   }
   return {

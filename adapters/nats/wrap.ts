@@ -8,7 +8,12 @@ import { isPromise, watchReply } from './replies.js';
 import { isApplicationSubject } from './subjects.js';
 import type { ConnectionFacts, NatsMessage, NatsRoute, SendOptions } from './types.js';
 
-type SendArgs = [subject: string, data?: NatsMessage['data'], options?: SendOptions];
+type SendArgs = [
+  subject: string,
+  data?: NatsMessage['data'],
+  options?: SendOptions,
+  ...rest: unknown[],
+];
 
 interface SubscriptionOptions {
   callback?: SubscriptionCallback;
@@ -20,7 +25,9 @@ interface Connection extends ConnectionFacts {
   publish: (...args: SendArgs) => unknown;
   request: (...args: SendArgs) => unknown;
   requestMany: (...args: SendArgs) => unknown;
-  subscribe: (...args: [subject: string, options?: SubscriptionOptions]) => unknown;
+  subscribe: (
+    ...args: [subject: string, options?: SubscriptionOptions, ...rest: unknown[]]
+  ) => unknown;
 }
 
 export function instrumentConnection(
@@ -32,13 +39,6 @@ export function instrumentConnection(
   const connection = client as Connection;
   const replyRoute: NatsRoute = { connection };
   const noteReply = (reply: NatsMessage): void => receiver.received(reply, replyRoute);
-
-  /** The request that the client has been given, and is about to pass to `publish`. */
-  let pendingRequest: SendArgs | undefined;
-
-  function isPendingRequest([subject, data]: SendArgs): boolean {
-    return pendingRequest?.[0] === subject && pendingRequest[1] === data;
-  }
 
   function send(args: SendArgs, deliver: (args: SendArgs, receipt?: Receipt) => unknown): unknown {
     const [subject, data, sendOptions] = args;
@@ -53,9 +53,7 @@ export function instrumentConnection(
   wrapMethods(connection, {
     publish: (original) =>
       function (this: unknown, ...args) {
-        if (!isPendingRequest(args)) return send(args, (traced) => original.apply(this, traced));
-        pendingRequest = undefined;
-        return original.apply(this, args);
+        return send(args, (traced) => original.apply(this, traced));
       },
 
     request: (original) =>
@@ -63,12 +61,7 @@ export function instrumentConnection(
         // The result goes past `send`, because a tracer would put a promise of its own in its place.
         let result: unknown;
         send(args, (traced, receipt) => {
-          pendingRequest = traced;
-          try {
-            result = original.apply(this, traced);
-          } finally {
-            pendingRequest = undefined;
-          }
+          result = original.apply(this, traced);
           if (isPromise(result)) result = watchReply(result, args[2], noteReply, receipt);
         });
         return result;
@@ -83,7 +76,7 @@ export function instrumentConnection(
 
     subscribe: (original) =>
       function (this: unknown, ...args) {
-        const [subject, options] = args;
+        const [subject, options, ...rest] = args;
         const route = { connection, queue: options?.queue || undefined };
         if (typeof options?.callback !== 'function') {
           const subscription = original.apply(this, args);
@@ -91,17 +84,17 @@ export function instrumentConnection(
         }
         const copy = copyOf(options);
         copy.callback = wrapCallback(options.callback, subject, route, consumer);
-        return original.call(this, subject, copy);
+        return original.call(this, subject, copy, ...rest);
       },
   });
 }
 
 function withHeadersOf(traced: NatsMessage, args: SendArgs): SendArgs {
-  const [subject, data, given] = args;
+  const [subject, data, given, ...rest] = args;
   const headers = unlessEmpty(traced.headers);
   if (headers === given?.headers) return args;
-  if (!given) return [subject, data, { headers }];
+  if (!given) return [subject, data, { headers }, ...rest];
   const options = copyOf(given);
   options.headers = headers;
-  return [subject, data, options];
+  return [subject, data, options, ...rest];
 }

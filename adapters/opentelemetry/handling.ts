@@ -1,5 +1,6 @@
 // One call of a handler, from its start to its end.
 import type * as otel from '@opentelemetry/api';
+import { isObject } from '../../src/tracer-seam.js';
 import { within } from './active.js';
 import type { Metrics } from './metrics.js';
 import { observe, type Observer } from './outcome.js';
@@ -104,8 +105,4 @@ function removePending(message: object, handling: Handling): void {
   const all = pending.get(message) ?? [];
   if (all.length > 1) all.splice(all.indexOf(handling), 1);
   else pending.delete(message);
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null;
 }

@@ -1,17 +1,17 @@
 // Checks the options, and calls those that are functions. They run in the middle of a send or a
 // delivery, so one that throws or returns nonsense gives an event and a warning, and breaks nothing.
 import type * as otel from '@opentelemetry/api';
-import { types } from 'node:util';
 import type { OptionRule } from '../../src/index.js';
-import { warnOnce } from '../../src/kit.js';
+import { isPlainPromise, warnOnce } from '../../src/kit.js';
 import {
+  ask,
   assignOptions,
   BOOLEAN,
   either,
+  FAILED,
   FUNCTION,
+  isObject,
   oneOf,
-  report,
-  reportThrown,
 } from '../../src/tracer-seam.js';
 import type { MessageInfo, OpenTelemetryOptions, OperationInfo } from './types.js';
 
@@ -25,7 +25,7 @@ export interface Settings {
 
 const RELATION: OptionRule = oneOf('child', 'link');
 const ATTRIBUTES: OptionRule = {
-  accepts: (value) => typeof value === 'object' && !Array.isArray(value) && !types.isPromise(value),
+  accepts: (value) => typeof value === 'object' && !Array.isArray(value),
   expected: 'an object of attributes',
 };
 
@@ -49,39 +49,35 @@ export function settingsOf(options: OpenTelemetryOptions | undefined): Settings 
 export function relationFor({ relation }: Settings, info: MessageInfo): 'child' | 'link' {
   if (typeof relation !== 'function') return relation;
   const { system, destination, message } = info;
-  return ask('relation', RELATION, relation, { system, destination, message }) ?? 'child';
+  return answerOf('relation', RELATION, relation, { system, destination, message }) ?? 'child';
 }
 
 export function customAttributesFor(
   { attributes }: Settings,
   info: OperationInfo,
 ): otel.Attributes | undefined {
-  return attributes && ask('attributes', ATTRIBUTES, attributes, { ...info });
+  return attributes && answerOf('attributes', ATTRIBUTES, attributes, { ...info });
 }
 
-/** Gives `undefined` if the function fails. */
-function ask<Info extends MessageInfo, Answer>(
+/** Gives `undefined` if the function fails, or answers `null`. */
+function answerOf<Info extends MessageInfo, Answer>(
   name: string,
   rule: OptionRule,
   option: (info: Info) => Answer | undefined,
   info: Info,
 ): Answer | undefined {
-  const sink = { system: info.system };
-  try {
-    const answer = option(info);
-    if (answer === undefined || answer === null) return undefined;
-    // An object is copied here, where a getter that throws is still caught.
-    if (rule.accepts(answer)) return typeof answer === 'object' ? { ...answer } : answer;
-    // An async function is a mistake here, but its rejection must not end the process.
-    if (types.isPromise(answer)) answer.catch(() => undefined);
-    report(sink, 'error', name, `${name} must return ${rule.expected}`);
-  } catch (error) {
-    reportThrown(sink, name, error);
-  }
+  // An object is copied inside the call, where a getter that throws is still caught.
+  const call = (): Answer | undefined => copyIfObject(option(info) ?? undefined);
+  const answer = ask({ system: info.system }, name, rule, call, undefined);
+  if (answer !== FAILED) return answer;
   warnOnce(
     `${name} failed`,
     `The ${name} function of useOpenTelemetry() threw, or did not return ${rule.expected}. ` +
       'It is ignored for each message on which that happens.',
   );
   return undefined;
+}
+
+function copyIfObject<T>(value: T): T {
+  return isObject(value) && !Array.isArray(value) && !isPlainPromise(value) ? { ...value } : value;
 }

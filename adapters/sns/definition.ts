@@ -1,6 +1,10 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { copyOf, copyTable, defaultHeaderNames } from '../../src/kit.js';
-import { eventBridgeAttributes, nServiceBusAttributes } from '../aws/envelopes.js';
+import {
+  eventBridgeAttributes,
+  nServiceBusAttributes,
+  purgeNServiceBusHeaders,
+} from '../aws/envelopes.js';
 import { getter } from '../aws/headers.js';
 import { nameIn } from '../aws/wrap.js';
 import { setter } from './headers.js';
@@ -28,6 +32,11 @@ export const definition: AdapterDefinition<SnsMessage, object> = {
 
   room: roomOnMessage,
   batchRoom: roomInBatch,
+  body: (message) => message.Message,
+
+  purgeElsewhere(copy, isTraceHeader) {
+    purgeNServiceBusHeaders(copy.MessageAttributes as object, isTraceHeader);
+  },
 
   *readElsewhere(message, options, report) {
     const { MessageAttributes, Message } = notificationOf(message);

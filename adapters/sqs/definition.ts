@@ -1,9 +1,13 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { copyOf, copyOwn, defaultHeaderNames } from '../../src/kit.js';
-import { attributesInBody, nServiceBusAttributes } from '../aws/envelopes.js';
+import {
+  attributesInBody,
+  nServiceBusAttributes,
+  purgeNServiceBusHeaders,
+} from '../aws/envelopes.js';
 import { getter, setter } from '../aws/headers.js';
 import { nameIn } from '../aws/wrap.js';
-import { readTraceHeader, writeTraceHeader } from './headers.js';
+import { readTraceHeader, removeTraceHeader, writeTraceHeader } from './headers.js';
 import { roomInBatch, roomOnMessage } from './size.js';
 import type { SqsMessage } from './types.js';
 
@@ -26,7 +30,13 @@ export const definition: AdapterDefinition<SqsMessage, object> = {
 
   room: roomOnMessage,
   batchRoom: roomInBatch,
+  body: (message) => message.MessageBody,
   writeElsewhere: writeTraceHeader,
+
+  purgeElsewhere(copy, isTraceHeader) {
+    removeTraceHeader(copy);
+    purgeNServiceBusHeaders(copy.MessageAttributes as object, isTraceHeader);
+  },
 
   *readElsewhere(message, options, report) {
     yield nServiceBusAttributes(attributesOf(message), report);

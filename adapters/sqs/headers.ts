@@ -37,14 +37,21 @@ export function writeTraceHeader(
     return isWanted ? setTraceHeader(copy, context, ambientHeader()) : undefined;
   }
 
-  // The caller's header stays, unless it is an earlier position in a trace that is now replaced,
-  // or is the only place that is left for a context of its own trace.
+  // The caller's header stays, unless it is an earlier position in the trace that is sent or
+  // replaced, or is the only place that is left for a context of its own trace.
   const parsed = parseXRay(callers);
   const traceId = 'fault' in parsed ? undefined : parsed.traceId;
-  const isStale = replaced !== undefined && traceId === replaced.traceId;
   const isSameTrace = traceId === context.traceId;
+  const isStale = replaced !== undefined && (isSameTrace || traceId === replaced.traceId);
   if (isStale || (isSameTrace && !hasRoom)) return setTraceHeader(copy, context, callers);
   return isWanted && isSameTrace ? TRACE_HEADER : undefined;
+}
+
+export function removeTraceHeader(copy: SqsMessage): void {
+  if (copy.MessageSystemAttributes?.AWSTraceHeader === undefined) return;
+  const others = { ...copy.MessageSystemAttributes };
+  delete others.AWSTraceHeader;
+  copy.MessageSystemAttributes = Object.keys(others).length > 0 ? others : undefined;
 }
 
 function callersTraceHeader(message: SqsMessage): string | undefined {

@@ -12,10 +12,15 @@ function sizeOf({ MessageBody, MessageAttributes }: SqsMessage, { bytesOf }: Gau
   return messageBytes(MessageBody, MessageAttributes, bytesOf);
 }
 
-export function roomOnMessage(message: SqsMessage, gauge: Gauge): Room {
+export function roomOnMessage(
+  message: SqsMessage,
+  gauge: Gauge,
+  given: SqsMessage = message,
+): Room {
   const size = sizeOf(message, gauge);
-  // Context never carries a message over the older cap. One that is over it already has a newer one.
-  const defaultCap = gauge.exact && size > OLDER_MAX_BYTES ? MAX_BYTES : OLDER_MAX_BYTES;
+  // Context never carries a message over the older cap. One that was given over it has a newer one.
+  const isOverOlderCap = gauge.exact && sizeOf(given, gauge) > OLDER_MAX_BYTES;
+  const defaultCap = isOverOlderCap ? MAX_BYTES : OLDER_MAX_BYTES;
   const cap = gauge.maxBytes ?? defaultCap;
   return {
     bytes: cap - size,

@@ -1,4 +1,6 @@
 // Aliases are other names under which a traceparent travels. runtime/settings.ts has the list.
+import { TraceContext } from '../values/trace-context.js';
+import type { Encoding } from './formats/format.js';
 
 /** Elastic's agents write this alias as bytes. */
 export const ELASTIC_BINARY = 'elasticapmtraceparent';
@@ -21,4 +23,19 @@ export function isCloudEventsName(name: string): boolean {
 export function binaryTraceparent(bytes: Buffer): string | undefined {
   const fields = /^0000(.{32})01(.{16})02(..)/.exec(bytes.toString('hex', 0, 29));
   return fields ? `00-${fields.slice(1).join('-')}` : undefined;
+}
+
+/** An alias is rewritten without its tracestate. One in bytes is removed, as setters write text. */
+export function aliasEncoding(alias: string): Encoding {
+  const stateName = tracestateNameFor(alias);
+  return {
+    headers: stateName === undefined ? [alias] : [alias, stateName],
+    read([traceparent = '']) {
+      const context = TraceContext.parse(traceparent);
+      if (context === undefined) return undefined;
+      const { traceId, spanId, sampled } = context;
+      return { format: 'alias', traceId, spanId, sampled };
+    },
+    write: (context) => (alias === ELASTIC_BINARY ? [] : [context.traceparent]),
+  };
 }

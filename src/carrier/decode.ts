@@ -73,6 +73,9 @@ export interface ListForm {
   mayBeJson: boolean;
 }
 
+export const AS_WRITTEN: ListForm = { lastOnly: false, mayBeJson: false };
+export const MAYBE_JSON: ListForm = { lastOnly: false, mayBeJson: true };
+
 /** The list as one text. It is empty if any part of it cannot be read. */
 export function decodeList(raw: unknown, field: string, form: ListForm, sink: EventSink): string {
   if (typeof raw === 'string' && raw.length <= MAX_VALUE_BYTES) {

@@ -12,6 +12,7 @@ import {
 import type { TraceContext } from '../values/trace-context.js';
 import { TraceState } from '../values/trace-state.js';
 import type { Setter } from './carrier.js';
+import { allNames } from './header-names.js';
 import type { Scan } from './scan.js';
 import type { HeaderGroup } from './write-formats.js';
 
@@ -81,6 +82,17 @@ export function removeW3CHeaders<H>(scan: Scan<H>, baggageToo: boolean): void {
   if (mayHoldOthers || scan.tracestate !== undefined) setter.delete(headers, 'tracestate');
   if (!baggageToo) return;
   if (mayHoldOthers || scan.baggage !== undefined) setter.delete(headers, 'baggage');
+}
+
+/** Removes every header that can hold trace context, valid or not, and read or not. */
+export function removeTraceHeaders<H>(scan: Scan<H>, { baggage, aliases }: Settings): void {
+  if (!scan.mayHoldOthers) {
+    removeW3CHeaders(scan, baggage !== false);
+    return;
+  }
+  for (const name of allNames(aliases)) {
+    if (name !== 'baggage' || baggage !== false) scan.access.setter.delete(scan.headers, name);
+  }
 }
 
 /** `span` is that of the send, for its events. */

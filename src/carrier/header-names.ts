@@ -9,11 +9,24 @@ function namesOf(format: Format): string[] {
   return format.flatMap((encoding) => encoding.headers);
 }
 
-const BUILT_IN_NAMES = new Set(
-  ['traceparent', 'tracestate', 'baggage', ...DEFAULT_ALIASES]
-    .concat(Object.values(FORMATS).flatMap(namesOf))
-    .map((name) => name.toLowerCase()),
-);
+/** Each name of a traceparent, and the name of the tracestate that goes with it. */
+function withTracestates(traceparents: readonly string[]): string[] {
+  return [...traceparents, ...traceparents.flatMap((name) => tracestateNameFor(name) ?? [])];
+}
+
+/** An alias that a client does not read still holds a context for other services. */
+export function withDefaultAliases(aliases: readonly string[]): readonly string[] {
+  return aliases === DEFAULT_ALIASES ? aliases : [...new Set([...DEFAULT_ALIASES, ...aliases])];
+}
+
+/** Every name that can hold trace context, in lowercase, whether or not it is read. */
+export function allNames(aliases: readonly string[]): string[] {
+  const pairs = withTracestates(['traceparent', ...withDefaultAliases(aliases)]);
+  const names = [...pairs, 'baggage', ...Object.values(FORMATS).flatMap(namesOf)];
+  return names.map((name) => name.toLowerCase());
+}
+
+const BUILT_IN_NAMES = new Set(allNames(DEFAULT_ALIASES));
 
 /**
  * Nearly every header of the application differs from all of ours in its length or its first
@@ -31,15 +44,20 @@ for (const name of BUILT_IN_NAMES) BUILT_IN_OUTLINES[outlineOf(name)] = 1;
 export function isTraceHeader(name: string, aliases: readonly string[]): boolean {
   const hasKnownOutline = BUILT_IN_OUTLINES[outlineOf(name)] === 1;
   if (hasKnownOutline && BUILT_IN_NAMES.has(name.toLowerCase())) return true;
-  return aliases !== DEFAULT_ALIASES && aliases.some((alias) => isSpellingOf(name, alias));
+  return aliases !== DEFAULT_ALIASES && aliases.some((alias) => belongsTo(name, alias));
+}
+
+function belongsTo(name: string, alias: string): boolean {
+  // The word "state" is one letter shorter than "parent".
+  if (name.length !== alias.length - 1) return isSpellingOf(name, alias);
+  return isSpellingOf(name, tracestateNameFor(alias) ?? '');
 }
 
 /** The headers that are read under these settings, for a client that has to ask for each by name. */
 export function namesToRead({ aliases, baggage, readFormats }: Settings): string[] {
-  const traceparents = ['traceparent', ...aliases];
-  const tracestates = traceparents.flatMap((name) => tracestateNameFor(name) ?? []);
+  const pairs = withTracestates(['traceparent', ...aliases]);
   const ofFormats = readFormats.flatMap((name) => namesOf(FORMATS[name]));
-  const names = [...traceparents, ...tracestates, ...(baggage ? ['baggage'] : []), ...ofFormats];
+  const names = [...pairs, ...(baggage ? ['baggage'] : []), ...ofFormats];
   // Most propagators write a name in lowercase, however its specification spells it.
   return [...new Set([...names, ...names.map((name) => name.toLowerCase())])];
 }

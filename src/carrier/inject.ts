@@ -48,7 +48,8 @@ export function inject<C extends H, H = C>(
 export function draftForInject<H>(context: TraceContext, scan: Scan<H>, settings: Settings): Draft {
   const draft = limitedDraft(context, allowedBaggage(context.baggage, settings), settings);
   if (involvesOtherFormats(scan, settings)) {
-    const replacing = { traceIds: [replacedIn(scan)?.traceId], overwritesAny: true };
+    const baggage = settings.baggage === false ? undefined : draft.baggage;
+    const replacing = { traceIds: [replacedIn(scan)?.traceId], overwritesAny: true, baggage };
     draft.otherFormats = planOtherFormats(scan, context, replacing, settings);
   }
   if (!isClean(scan)) removeW3CHeaders(scan, settings.baggage !== false);

@@ -14,10 +14,12 @@ import {
 import { normalizeList } from '../values/tracestate-grammar.js';
 import { tracestateNameFor } from './aliases.js';
 import {
+  AS_WRITTEN,
   decode,
   decodeList,
   isQuoted,
   type ListForm,
+  MAYBE_JSON,
   textOfLength,
   type Texts,
   unquote,
@@ -77,9 +79,6 @@ interface Pair<T> {
   readonly traceparent: T;
   readonly tracestate: T;
 }
-
-const AS_WRITTEN: ListForm = { lastOnly: false, mayBeJson: false };
-const MAYBE_JSON: ListForm = { lastOnly: false, mayBeJson: true };
 
 const W3C_NAMES: Pair<string> = { traceparent: 'traceparent', tracestate: 'tracestate' };
 

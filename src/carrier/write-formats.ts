@@ -3,11 +3,11 @@
 import { QUIET } from '../runtime/events.js';
 import type { Settings } from '../runtime/settings.js';
 import type { ForeignContext } from '../runtime/tracer.js';
-import { TraceContext } from '../values/trace-context.js';
-import { ELASTIC_BINARY, isCloudEventsName, tracestateNameFor } from './aliases.js';
-import { isSpellingOf } from './default-carrier.js';
+import type { TraceContext } from '../values/trace-context.js';
+import { aliasEncoding, isCloudEventsName } from './aliases.js';
+import { defaultGetter, isSpellingOf } from './default-carrier.js';
 import { type Encoding, isSameTrace } from './formats/format.js';
-import { FORMATS } from './formats/index.js';
+import { ENCODINGS, FORMATS } from './formats/index.js';
 import { readEncoding } from './read-formats.js';
 import type { Scan } from './scan.js';
 
@@ -19,6 +19,8 @@ export interface Replacing {
   readonly overwritesAny: boolean;
   /** The message keeps the context that it has, so none of its headers has become stale. */
   readonly isKept?: boolean;
+  /** The baggage that goes out. A header of this trace that packs any other is stale. */
+  readonly baggage?: string | undefined;
 }
 
 /** The headers of one format, which are written together or not at all. */
@@ -46,9 +48,11 @@ export function planOtherFormats<H>(
 
   for (const encoding of new Set([...wanted, ...known])) {
     const found = scan.mayHoldOthers ? readEncoding(scan, encoding, QUIET) : undefined;
-    if (found && context && saysTheSame(found, context)) continue;
+    const hasStaleBaggage = packsOtherBaggage(found?.packedHeaders, replacing.baggage);
+    if (found && context && saysTheSame(found, context) && !hasStaleBaggage) continue;
 
-    const isStale = staleTraceIds.some((id) => found && id && isSameTrace(id, found.traceId));
+    const traceIds = hasStaleBaggage ? [context?.traceId, ...staleTraceIds] : staleTraceIds;
+    const isStale = traceIds.some((id) => found && id && isSameTrace(id, found.traceId));
     const isFree = found === undefined || replacing.overwritesAny;
     if (!isStale && !(wanted.has(encoding) && isFree)) continue;
 
@@ -68,6 +72,12 @@ function saysTheSame(found: ForeignContext, context: TraceContext): boolean {
   );
 }
 
+function packsOtherBaggage(packed: object | undefined, baggage: string | undefined): boolean {
+  if (packed === undefined || baggage === undefined) return false;
+  const packedBaggage = defaultGetter.get(packed, 'baggage');
+  return packedBaggage !== undefined && packedBaggage !== baggage;
+}
+
 function encodingToWrite<H>(name: Settings['writeFormats'][number], scan: Scan<H>): Encoding {
   if (name === 'diagnostic-id') return DIAGNOSTIC_ID;
   const format = FORMATS[name];
@@ -81,22 +91,7 @@ function knownEncodings({ aliases }: Settings): Encoding[] {
   const ofAliases = writable.map((alias) =>
     isSpellingOf(alias, 'Diagnostic-Id') ? DIAGNOSTIC_ID : aliasEncoding(alias),
   );
-  return [...Object.values(FORMATS).flat(), ...ofAliases];
-}
-
-/** An alias is rewritten without its tracestate. One in bytes is removed, as setters write text. */
-function aliasEncoding(alias: string): Encoding {
-  const stateName = tracestateNameFor(alias);
-  return {
-    headers: stateName === undefined ? [alias] : [alias, stateName],
-    read([traceparent = '']) {
-      const context = TraceContext.parse(traceparent);
-      if (context === undefined) return undefined;
-      const { traceId, spanId, sampled } = context;
-      return { format: 'alias', traceId, spanId, sampled };
-    },
-    write: (context) => (alias === ELASTIC_BINARY ? [] : [context.traceparent]),
-  };
+  return [...ENCODINGS, ...ofAliases];
 }
 
 const DIAGNOSTIC_ID = aliasEncoding('Diagnostic-Id');

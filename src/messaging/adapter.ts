@@ -6,8 +6,8 @@ import type { Options } from '../runtime/options.js';
 import { SettingsSource } from '../runtime/settings.js';
 import { expect, expectFunction, expectInstance } from '../values/expect.js';
 import type { TraceContext } from '../values/trace-context.js';
-import { type Receiver, wrapClient } from './client.js';
-import { extractFrom, handleMessage, incomingOf } from './consumer.js';
+import { type Instrument, wrapClient } from './client.js';
+import { extractFrom, handleMessage, incomingOf } from './receive/consumer.js';
 import type { AdapterDefinition, ResolvedDefinition, Route } from './definition.js';
 import {
   type Handler,
@@ -15,9 +15,8 @@ import {
   type LocateMessage,
   wrapBatchHandler,
   wrapMessageHandler,
-} from './handlers.js';
-import type { Sender } from './producer.js';
-import { injectIntoCopy } from './trace-messages.js';
+} from './receive/handlers.js';
+import { injectIntoCopy } from './send/trace-messages.js';
 
 /** The functions of an adapter. None of them needs its `this`. */
 export interface Adapter<M, R extends Route = Route, Own = unknown> {
@@ -52,7 +51,7 @@ export interface Adapter<M, R extends Route = Route, Own = unknown> {
   wrapClient: <C extends object>(
     client: C,
     options: (Options<M> & Own) | undefined,
-    instrument: (sender: Sender<M, R>, receiver: Receiver<M, R>) => void,
+    instrument: Instrument<M, R>,
   ) => C;
 }
 

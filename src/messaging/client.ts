@@ -13,9 +13,9 @@ import {
   type LocateMessage,
   wrapBatchHandler,
   wrapMessageHandler,
-} from './handlers.js';
-import { noteOrigin } from './origins.js';
-import { createSender, type Sender } from './producer.js';
+} from './receive/handlers.js';
+import { noteOrigin } from './receive/origins.js';
+import { createSender, type Sender } from './send/producer.js';
 
 /** The consumer's side of a wrapped client. Everything here follows the client's options. */
 export interface Receiver<M, R extends Route = Route> {
@@ -46,9 +46,14 @@ export interface Receiver<M, R extends Route = Route> {
   headerNames(): readonly string[];
 }
 
-export type Instrument<M, R extends Route> = (
+/**
+ * Replaces a client's methods. `wrapChild` wraps a further client that this one gives out, such as a
+ * transaction, with the same options.
+ */
+export type Instrument<M, R extends Route = Route> = (
   sender: Sender<M, R>,
   receiver: Receiver<M, R>,
+  wrapChild: (child: object, instrument: Instrument<M, R>) => void,
 ) => void;
 
 export function wrapClient<M, H, R extends Route>(
@@ -66,7 +71,11 @@ export function wrapClient<M, H, R extends Route>(
     warnIfIgnored(source.options, shared.clientOptions.get(client));
     return;
   }
-  instrument(createSender(definition, source), createReceiver(definition, source));
+  instrument(
+    createSender(definition, source),
+    createReceiver(definition, source),
+    (child, instrumentChild) => wrapClient(definition, source, child, instrumentChild),
+  );
   shared.clients.add(client);
   shared.clientOptions.set(client, source.options);
 }

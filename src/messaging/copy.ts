@@ -2,12 +2,6 @@
 
 type Table = Record<string, unknown>;
 
-/** Whether it is an object literal, which inherits nothing that a client would read. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  return Object.getPrototypeOf(value) === Object.prototype;
-}
-
 /**
  * A plain copy of the own properties, for adding headers to. Use it in place of `{ ...source }`:
  * V8 takes ten times as long to add a property to the result of a spread.

@@ -59,14 +59,23 @@ export interface AdapterDefinition<
 
   /** A copy that has headers of its own to write into. Needed for sending. */
   copy?(message: M): M;
-  /** The room left on one message. The default is the setter's. */
-  room?(message: M, gauge: Gauge<R, Own>): Room;
+  /**
+   * The room left on one message. The default is the setter's. `given` is the message as the caller
+   * gave it, with the trace headers that have been removed from `message`.
+   */
+  room?(message: M, gauge: Gauge<R, Own>, given?: M): Room;
   /** The room left under a cap that the messages of one send share. */
-  batchRoom?(messages: readonly M[], gauge: Gauge<R, Own>): Room;
+  batchRoom?(messages: readonly M[], gauge: Gauge<R, Own>, given?: readonly M[]): Room;
+  /**
+   * The body, by which a message without a traceparent is recognised when one wrapped method passes
+   * it on to another.
+   */
+  body?(message: M): unknown;
   /**
    * May also put the context outside the headers of a copy, and then names the place. What that
-   * place holds of the trace of `replaced` is stale. It is the context that the message had in its
-   * headers, or else the new one, and it is `undefined` if the message keeps its own.
+   * place holds of the trace of `context` or of `replaced` is stale. `replaced` is the context that
+   * the message had, or else the new one. It is `undefined` if the message keeps its own, and then
+   * nothing is stale.
    */
   writeElsewhere?(
     copy: M,
@@ -75,6 +84,8 @@ export interface AdapterDefinition<
     options: Options<M> & Own,
     replaced?: TraceContext,
   ): string | undefined;
+  /** Removes from a copy whatever context it has outside its headers, because that is not trusted. */
+  purgeElsewhere?(copy: M, isTraceHeader: (name: string) => boolean): void;
   /** Sees the finished copy beside the message that was given, to warn of what no cap can prevent. */
   afterInject?(copy: M, given: M, gauge: Gauge<R, Own>): void;
 

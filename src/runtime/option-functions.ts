@@ -1,14 +1,15 @@
 // Calls the options that are functions. They run in the middle of a send or a delivery, so one that
 // throws or returns nonsense gives an event and breaks nothing.
-import { report, reportThrown } from './events.js';
+import { type EventSink, report, reportThrown } from './events.js';
 import { MODE, type OptionRule, SIZE } from './option-rules.js';
 import type { Mode } from './options.js';
+import { isPlainPromise } from './promises.js';
 import type { Settings } from './settings.js';
 
-const FAILED = Symbol('failed');
+export const FAILED = Symbol('failed');
 
 const HEADERS: OptionRule = {
-  accepts: (value) => typeof value === 'object' && !(value instanceof Promise),
+  accepts: (value) => typeof value === 'object',
   expected: 'an object of headers',
 };
 
@@ -38,8 +39,9 @@ export function furtherHeadersOf<Message>(
   return answer === FAILED || answer === null ? undefined : answer;
 }
 
-function ask<Argument, Answer>(
-  settings: Settings,
+/** Gives `FAILED`, with an event, if the function throws or its answer breaks the rule. */
+export function ask<Argument, Answer>(
+  sink: EventSink,
   name: string,
   rule: OptionRule,
   option: (argument: Argument) => Answer,
@@ -47,12 +49,12 @@ function ask<Argument, Answer>(
 ): Answer | typeof FAILED {
   try {
     const answer = option(argument);
-    if (answer === undefined || rule.accepts(answer)) return answer;
     // An async function is a mistake here, but its rejection must not end the process.
-    if (answer instanceof Promise) answer.catch(() => undefined);
-    report(settings, 'error', name, `${name} must return ${rule.expected}`);
+    if (isPlainPromise(answer)) answer.catch(() => undefined);
+    else if (answer === undefined || rule.accepts(answer)) return answer;
+    report(sink, 'error', name, `${name} must return ${rule.expected}`);
   } catch (error) {
-    reportThrown(settings, name, error);
+    reportThrown(sink, name, error);
   }
   return FAILED;
 }

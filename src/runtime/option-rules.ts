@@ -1,7 +1,11 @@
 // Which values each option accepts. An unknown name or a wrong value throws at once.
 import { isKey } from '../values/baggage-grammar.js';
 import { expect, expectObject } from '../values/expect.js';
+import { isPlainObject } from '../values/objects.js';
+import { report } from './events.js';
+import { inheritedOptions } from './inherited-options.js';
 import { FORMAT_NAMES, type Options } from './options.js';
+import { warnOnce } from './warnings.js';
 
 /** The values that an option accepts. */
 export interface OptionRule {
@@ -94,9 +98,14 @@ export function assignOptions<Target extends object>(
 ): Target {
   if (options === undefined) return target;
   expectObject(options, 'options');
+  const inherited = isPlainObject(options) ? undefined : inheritedOptions(options, rules);
+  if (inherited) assignInherited(target, inherited, rules);
+
   for (const name in options) {
     if (!Object.prototype.hasOwnProperty.call(options, name)) continue;
     const rule = rules.get(name);
+    // The options that a class has as methods may need fields of the instance.
+    if (rule === undefined && inherited?.size) continue;
     if (rule === undefined) throw new TypeError(`trace-carrier: unknown option ${name}`);
 
     const value = (options as Record<string, unknown>)[name];
@@ -105,4 +114,22 @@ export function assignOptions<Target extends object>(
     (target as Record<string, unknown>)[name] = value;
   }
   return target;
+}
+
+/** A class may have a member of an option's name for another purpose, so a wrong one does not throw. */
+function assignInherited(
+  target: object,
+  inherited: ReadonlyMap<string, unknown>,
+  rules: OptionRules,
+): void {
+  for (const [name, value] of inherited) {
+    const { accepts, expected } = rules.get(name) as OptionRule;
+    if (accepts(value)) {
+      (target as Record<string, unknown>)[name] = value;
+      continue;
+    }
+    const fault = `The inherited option ${name} is ignored, because it must be ${expected}.`;
+    report({}, 'error', name, fault);
+    warnOnce(fault, fault);
+  }
 }

@@ -31,6 +31,42 @@ interface Shared {
   configured?: Set<Options>;
   /** Those options, merged. */
   defaults?: Options | undefined;
+  /** What the message that is being handled came with. */
+  consumedStorage?: AsyncLocalStorage<Consumed | undefined>;
+  /** The send that has called its client, for as long as that call has not returned. */
+  handover?: Handover | undefined;
+}
+
+export interface Consumed {
+  /** The text of the baggage header, or of each one in a batch. */
+  readonly baggage: readonly string[];
+  /** What the handler did not continue, if it restarted. */
+  readonly refused?: Refused;
+}
+
+export interface Refused {
+  /** These are made by carrier/fingerprints.ts. */
+  readonly fingerprints: ReadonlySet<string>;
+  readonly baggage: readonly string[];
+  /** The handler's `aliases` option. */
+  readonly aliases: readonly string[];
+}
+
+export interface Handover {
+  /** Stands for the wrapped client. */
+  readonly sender: object;
+  readonly system: string;
+  /** The context that was active where the send was made. */
+  readonly active: TraceContext | undefined;
+  readonly messages: readonly Traced<unknown>[];
+}
+
+/** A message as the caller gave it, and as the client gets it. */
+export interface Traced<Message> {
+  readonly given: Message;
+  readonly sent: Message;
+  /** Whether its context is still the one that it was given with. */
+  readonly isKept: boolean;
 }
 
 export interface WrappedHandler {

@@ -97,9 +97,17 @@ export class Baggage {
 
 export const NO_BAGGAGE: Baggage = Baggage.fromValid('');
 
-/** Every member, also of a Baggage from an earlier release, which keeps them otherwise. */
+/** Every member, also of a Baggage that another copy of the library made. */
 export function baggageText(baggage: Baggage): string {
-  return (baggage as unknown as { [TEXT]?: string })[TEXT] ?? baggage.serialize(Infinity);
+  return (baggage as unknown as { [TEXT]?: string })[TEXT] ?? textOfOtherCopy(baggage);
+}
+
+/** The first release has no `toJSON`, and gives the members after the 180th only by iteration. */
+function textOfOtherCopy(baggage: Baggage): string {
+  if (typeof baggage.toJSON === 'function') return baggage.toJSON();
+  const beyondLimit = [...baggage].slice(MAX_BAGGAGE_MEMBERS);
+  const further = beyondLimit.map(([key, value]) => `${key}=${encodeValue(value)}`);
+  return [baggage.serialize(Infinity), ...further].join();
 }
 
 /** The members that have one of these keys. */

@@ -1,9 +1,9 @@
 // Measures how much room there is for context, with the adapter's help.
-import { Budget, type Cost, isWithin } from '../carrier/budget.js';
-import type { Room } from '../carrier/carrier.js';
-import { maxBytesFor } from '../runtime/option-functions.js';
-import type { Settings } from '../runtime/settings.js';
-import type { Gauge, Route } from './definition.js';
+import { Budget, type Cost, isWithin } from '../../carrier/budget.js';
+import type { Room } from '../../carrier/carrier.js';
+import { maxBytesFor } from '../../runtime/option-functions.js';
+import type { Settings } from '../../runtime/settings.js';
+import type { Gauge, Route } from '../definition.js';
 
 type Sized = string | Uint8Array | null | undefined;
 
@@ -28,12 +28,13 @@ export function quickGauge<R extends Route>(settings: Settings, route: R | undef
  * cap, which is where most messages are, the exact count is never made.
  */
 export function budgetIfShort<Subject, R extends Route>(
-  measure: ((subject: Subject, gauge: Gauge<R>) => Room) | undefined,
-  subject: Subject,
+  measure: ((copy: Subject, gauge: Gauge<R>, given: Subject) => Room) | undefined,
+  copy: Subject,
+  given: Subject,
   quick: Gauge<R>,
   cost: Cost,
 ): Budget | undefined {
-  if (measure === undefined || isWithin(measure(subject, quick), cost)) return undefined;
-  const room = measure(subject, { ...quick, exact: true, bytesOf: byteLength });
+  if (measure === undefined || isWithin(measure(copy, quick, given), cost)) return undefined;
+  const room = measure(copy, { ...quick, exact: true, bytesOf: byteLength }, given);
   return isWithin(room, cost) ? undefined : new Budget(room);
 }

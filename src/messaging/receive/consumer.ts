@@ -1,16 +1,20 @@
 // The consumer's side: a message is read, and its handler runs in the context that it gives.
-import { NOTHING } from '../carrier/read-w3c.js';
-import { activeTracer } from '../runtime/built-in-tracer.js';
-import { report } from '../runtime/events.js';
-import { modeFor } from '../runtime/option-functions.js';
-import { quietly, type Settings, type SettingsSource } from '../runtime/settings.js';
-import type { Arrival, Tracer } from '../runtime/tracer.js';
-import { warnOnce } from '../runtime/warnings.js';
-import type { TraceContext } from '../values/trace-context.js';
-import { describerOf, type ResolvedDefinition, type Route, type Unwrapped } from './definition.js';
-import { nextContext } from './next-context.js';
+import { NOTHING } from '../../carrier/read-w3c.js';
+import { activeTracer } from '../../runtime/built-in-tracer.js';
+import { type Consumed, withConsumed } from '../../runtime/consumed.js';
+import { report } from '../../runtime/events.js';
+import { modeFor } from '../../runtime/option-functions.js';
+import type { Mode } from '../../runtime/options.js';
+import { quietly, type Settings, type SettingsSource } from '../../runtime/settings.js';
+import type { Arrival, Tracer } from '../../runtime/tracer.js';
+import { warnOnce } from '../../runtime/warnings.js';
+import type { TraceContext } from '../../values/trace-context.js';
+import { describerOf, type ResolvedDefinition, type Route, type Unwrapped } from '../definition.js';
+import { nextContext } from '../next-context.js';
+import { readMessage } from '../read-message.js';
+import { outsideHandover } from '../send/handover.js';
+import { consumedOf, mergeConsumed } from './note-consumed.js';
 import { originOf } from './origins.js';
-import { readMessage } from './read-message.js';
 
 /** A received message, with the route and the settings that go with it. */
 export interface Incoming<M, R> {
@@ -87,28 +91,20 @@ export function extractFrom<M, H, R extends Route>(
   return readMessage(definition, settings, message).context;
 }
 
-let handlersOnTheStack = 0;
-
-/** How many handlers have been called and have not returned yet. */
-export function runningHandlers(): number {
-  return handlersOnTheStack;
-}
-
 /** Calls `fn` in the message's context, or in none: never in the one that is active here. */
 export function handleMessage<M, H, R extends Route, T>(
   definition: ResolvedDefinition<M, H, R>,
   incoming: Incoming<M, R>,
   fn: () => T,
 ): T {
-  if (!incoming.settings.enabled) return fn();
+  const { message, settings } = incoming;
+  if (!settings.enabled) return fn();
   const tracer = activeTracer();
-  const arrival = arrivalOf(definition, incoming, tracer);
-  handlersOnTheStack++;
-  try {
-    return tracer.handle(incoming.settings.system ?? definition.system, arrival, fn);
-  } finally {
-    handlersOnTheStack--;
-  }
+  const mode = modeFor(settings, message);
+  const arrival = arrivalOf(definition, incoming, mode, tracer);
+  const consumed = consumedOf(definition, settings, message, mode, arrival.baggage);
+  const handler = outsideHandover(withConsumed(consumed, fn));
+  return tracer.handle(settings.system ?? definition.system, arrival, handler);
 }
 
 /** Calls `fn` in the context of no single message. */
@@ -120,28 +116,35 @@ export function handleBatch<M, H, R extends Route, T>(
   fn: () => T,
 ): T {
   const tracer = activeTracer();
-  // These are read for links alone. What is wrong with a message is reported when it is entered.
-  const linked = tracer.makesNoLinks ? [] : messages;
-  const arrivals = linked.map((message) => {
+  const arrivals: Arrival[] = [];
+  const consumed: (Consumed | undefined)[] = [];
+  for (const message of messages) {
     const origin = originOf(definition, message);
-    const settings = quietly(source.forCall(undefined, origin?.options));
+    const given = source.forCall(undefined, origin?.options);
+    if (tracer.makesNoLinks && trustsAll(given)) continue;
+
+    // What is wrong with a message is reported when it is entered.
+    const settings = quietly(given);
+    const mode = modeFor(settings, message);
+    consumed.push(consumedOf(definition, settings, message, mode, undefined));
+    if (tracer.makesNoLinks) continue;
     const incoming = { message, settings, route: route ?? (origin?.route as R | undefined) };
-    return arrivalOf(definition, incoming, tracer);
-  });
-  handlersOnTheStack++;
-  try {
-    return tracer.handleBatch(definition.system, arrivals, fn);
-  } finally {
-    handlersOnTheStack--;
+    arrivals.push(arrivalOf(definition, incoming, mode, tracer));
   }
+  const handler = outsideHandover(withConsumed(mergeConsumed(consumed), fn));
+  return tracer.handleBatch(definition.system, arrivals, handler);
+}
+
+function trustsAll({ mode, baggage }: Settings): boolean {
+  return baggage === true && (mode === 'forward' || mode === 'participate');
 }
 
 function arrivalOf<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   { message, route, settings }: Incoming<M, R>,
+  mode: Mode,
   tracer: Tracer,
 ): Arrival {
-  const mode = modeFor(settings, message);
   const isTrusted = mode !== 'restart';
   // A tracer links to the sender even after a restart.
   const isRead = isTrusted || !tracer.makesNoLinks;

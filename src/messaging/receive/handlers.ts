@@ -1,10 +1,10 @@
 // Wraps a consumer's handlers.
-import { run } from '../runtime/active.js';
-import type { SettingsSource } from '../runtime/settings.js';
-import { shared } from '../runtime/shared.js';
-import { expectFunction } from '../values/expect.js';
+import { run } from '../../runtime/active.js';
+import type { SettingsSource } from '../../runtime/settings.js';
+import { shared } from '../../runtime/shared.js';
+import { expectFunction } from '../../values/expect.js';
 import { handleBatch, handleMessage, incomingFromClient, incomingOf } from './consumer.js';
-import type { ResolvedDefinition, Route } from './definition.js';
+import type { ResolvedDefinition, Route } from '../definition.js';
 import { noteOrigin, originOf } from './origins.js';
 
 export type Handler<This, Args extends unknown[], Result> = (this: This, ...args: Args) => Result;

@@ -1,7 +1,8 @@
 // A client's options must also hold where its messages are handled later, by `wrapHandler` or
 // `withMessage`. So a wrapped client notes on each message, from outside, where it came from.
-import { type Origin, shared } from '../runtime/shared.js';
-import type { ResolvedDefinition, Route } from './definition.js';
+import { type Origin, shared } from '../../runtime/shared.js';
+import { isObject } from '../../values/objects.js';
+import type { ResolvedDefinition, Route } from '../definition.js';
 
 export function noteOrigin<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
@@ -40,8 +41,4 @@ function headersOf<M, H, R extends Route>(
     // The fault is reported when the message is read.
     return undefined;
   }
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null;
 }

@@ -1,0 +1,65 @@
+// Recognises a message that is traced already. A client passes a message from one of its methods to
+// another, as from `sendToQueue` to `publish`, and a layer on top of a client passes it to that
+// client. However many wrappers see the message on its way, it gets one context and one span.
+import { decode } from '../../carrier/decode.js';
+import { QUIET } from '../../runtime/events.js';
+import { type Handover, shared, type Traced } from '../../runtime/shared.js';
+import type { ResolvedDefinition, Route } from '../definition.js';
+
+/** The send that has traced this message and is handing it over now, if there is one. */
+export function handoverOf<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  message: M | undefined,
+): Handover | undefined {
+  const { handover } = shared;
+  if (handover?.system !== definition.system || message === undefined) return undefined;
+  const messages = handover.messages as readonly Traced<M>[];
+  return messages.some((traced) => isSame(definition, traced, message)) ? handover : undefined;
+}
+
+/** A client may call a handler before a send returns. What that handler sends is a new send. */
+export function outsideHandover<T>(fn: () => T): () => T {
+  const { handover } = shared;
+  if (handover === undefined) return fn;
+  return () => {
+    shared.handover = undefined;
+    try {
+      return fn();
+    } finally {
+      shared.handover = handover;
+    }
+  };
+}
+
+/**
+ * Whoever passes a message on keeps its headers, or at least the traceparent in them. A message that
+ * was given no traceparent is known by its body.
+ */
+function isSame<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  { given, sent }: Traced<M>,
+  message: M,
+): boolean {
+  if (message === sent) return true;
+  try {
+    const sentHeaders = definition.headers(sent);
+    const headers = definition.headers(message);
+    if (headers && headers === sentHeaders) return true;
+
+    const traceparent = traceparentIn(definition, headers);
+    if (traceparent !== traceparentIn(definition, sentHeaders)) return false;
+    if (traceparent !== undefined) return true;
+    return definition.body !== undefined && definition.body(given) === definition.body(message);
+  } catch {
+    // The fault is reported when the message is traced.
+    return false;
+  }
+}
+
+function traceparentIn<M, H, R extends Route>(
+  { access }: ResolvedDefinition<M, H, R>,
+  headers: H | null | undefined,
+): string | undefined {
+  if (!headers) return undefined;
+  return decode(access.getter.get(headers, 'traceparent'), 'traceparent', QUIET)[0];
+}
