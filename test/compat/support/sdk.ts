@@ -24,3 +24,15 @@ export function withSdk(fn: (spans: Spans) => void): void {
     otel.context.disable();
   }
 }
+
+/** Like `withSdk`, with a bridge too. `turnOn` calls some copy's `useOpenTelemetry`. */
+export function withBridge(turnOn: () => () => void, fn: (spans: Spans) => void): void {
+  withSdk((spans) => {
+    const undo = turnOn();
+    try {
+      fn(spans);
+    } finally {
+      undo();
+    }
+  });
+}
