@@ -1,8 +1,10 @@
-// Type-checks each ```ts block of the docs as a module of its own, and follows each relative link.
+// Type-checks each ```ts block of the docs as a module of its own, follows each relative link, and
+// looks for a stale version number.
 // Checks the Markdown files given as arguments, or else the whole manual.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import ts from 'typescript';
+import { versionErrors } from './check-version.js';
 
 const FENCE = /^[ \t]*(?<fence>`{3,})(?<language>\w*).*\n(?<code>[^]*?)^[ \t]*\k<fence>[ \t]*$/gm;
 const LINK = /\]\((?![a-z]+:)(?<path>[^)#\s]*)(?:#(?<anchor>[^)\s]*))?/g;
@@ -81,7 +83,7 @@ function wholeManual(): string[] {
 
 const pages = process.argv.length > 2 ? process.argv.slice(2) : wholeManual();
 const blocks = new Map(pages.flatMap(blocksIn));
-const errors = [...typeErrors(blocks), ...pages.flatMap(brokenLinks)];
+const errors = [...typeErrors(blocks), ...pages.flatMap(brokenLinks), ...versionErrors(pages)];
 for (const error of errors) console.error(error);
 console.log(`pages: ${pages.length}, code blocks: ${blocks.size}, errors: ${errors.length}`);
 process.exitCode = errors.length ? 1 : 0;
