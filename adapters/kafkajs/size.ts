@@ -49,6 +49,8 @@ export function headerCost(name: string, value: string): number {
 interface BatchSize {
   least: number;
   most: number;
+  /** How much the lengths in the records can grow when headers are added. */
+  growth: number;
 }
 
 export function roomOnMessage(
@@ -102,7 +104,7 @@ function exactRoom(
   given: readonly KafkaMessage[],
 ): Room {
   const { route, maxBytes } = gauge;
-  const { least, most } = sizeOfBatch(messages, gauge);
+  const { least, most, growth } = sizeOfBatch(messages, gauge);
   // Only the clients built on librdkafka take a list of headers.
   const isNative = route?.isNative ?? Array.isArray(messages[0]?.headers);
   // Context never carries a batch over the older cap. One that was given over it has a newer one.
@@ -115,8 +117,8 @@ function exactRoom(
   // Such a send relies on partitions, compression or a larger cap, none of which is seen here.
   if (leastCounted > cap && leastCounted - w3cBytesIn(messages, gauge) > cap) return {};
 
-  // The margin is for what is added, so it never costs a batch that fits the headers that it has.
-  const bytes = least > cap ? cap - most : Math.max(cap - most, 0);
+  // Nothing grows unless a header is added, so a batch that fits keeps the headers that it has.
+  const bytes = most > cap ? cap - most - growth : Math.max(cap - most - growth, 0);
   return { bytes, cap: `the Kafka record batch of ${cap} bytes` };
 }
 
@@ -134,7 +136,7 @@ function w3cBytesIn(messages: readonly KafkaMessage[], { bytesOf }: Gauge<KafkaR
 function sizeOfBatch(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>): BatchSize {
   const { bytesOf } = gauge;
   let least = BATCH_OVERHEAD;
-  let margin = 0;
+  let growth = 0;
   let hasTimestamps = false;
 
   for (let offset = 0; offset < messages.length; offset++) {
@@ -145,13 +147,14 @@ function sizeOfBatch(messages: readonly KafkaMessage[], gauge: Gauge<KafkaRoute>
     least += withLength(record);
 
     // With more headers, the varints for their count and for the record's length may grow.
-    margin += varintBytes(count + MOST_HEADERS_ADDED) - varintBytes(count);
-    margin += varintBytes(record + MOST_BYTES_ADDED) - varintBytes(record);
+    growth += varintBytes(count + MOST_HEADERS_ADDED) - varintBytes(count);
+    growth += varintBytes(record + MOST_BYTES_ADDED) - varintBytes(record);
     if (timestamp !== undefined) hasTimestamps = true;
   }
-  if (hasTimestamps) margin += LONGEST_DELTA * messages.length;
-  if (gauge.route?.isCompressed) margin += codecGrowth(least);
-  return { least, most: least + margin };
+  let most = least;
+  if (hasTimestamps) most += LONGEST_DELTA * messages.length;
+  if (gauge.route?.isCompressed) most += codecGrowth(least);
+  return { least, most, growth };
 }
 
 function sizeOfPart(part: unknown, bytesOf: BytesOf): number {

@@ -14,8 +14,8 @@ export function inheritedOptions(
   const inherited = new Map<string, unknown>();
   for (const prototype of prototypesOf(options)) {
     for (const name of Object.getOwnPropertyNames(prototype)) {
-      if (!names.has(name) || Object.hasOwn(options, name)) continue;
-      const value = (options as Record<string, unknown>)[name];
+      if (!names.has(name) || inherited.has(name)) continue;
+      const value: unknown = Reflect.get(prototype, name, options);
       if (typeof value === 'function') inherited.set(name, bound(value as Method, options));
       else if (value !== undefined) inherited.set(name, value);
     }

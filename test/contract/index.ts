@@ -1,5 +1,6 @@
 import { describe } from '@jest/globals';
 import { byHand } from './by-hand.js';
+import { decision } from './decision.js';
 import type { Driver } from './driver.js';
 import { formats } from './formats.js';
 import { handling } from './handling.js';
@@ -20,6 +21,7 @@ export function contract(driver: Driver, ownCases: (rig: Rig) => void) {
     describe('by hand', () => byHand(rig));
     describe('a wrapper', () => wrappers(rig));
     describe('a relay', () => relays(rig));
+    describe('a message that has trace headers', () => decision(rig));
     describe('trust', () => trust(rig));
     describe('with a tracer or without', () => tracerOptions(rig));
     // No tracer has a part in these, so one setting is enough.

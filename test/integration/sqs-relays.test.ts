@@ -62,6 +62,34 @@ function cases(rig) {
     rig.expectContinued({ traceparent }, 'PRODUCER', { traceparent: TRACEPARENT });
   });
 
+  test("existing 'replace' rewrites an AWSTraceHeader of the trace that is sent", async () => {
+    const input = withTraceHeader(xRayOf(EARLIER_SPAN), outgoing('hello', OTHER_FIELDS));
+    const { AWSTraceHeader, traceparent } = await sent(CONTEXT, input, { existing: 'replace' });
+    expect(AWSTraceHeader).toBe(xRayOf(traceparent.split('-')[2]));
+  });
+
+  test("a restart removes AWSTraceHeader, and the trace in NServiceBus's headers", async () => {
+    const name = 'NServiceBus.AmazonSQS.Headers';
+    const attributes = { [name]: JSON.stringify({ ...OTHER_FIELDS, own: 'yes' }) };
+    const header = xRayOf(EARLIER_SPAN, OTHER_CONTEXT.traceId);
+    const input = withTraceHeader(header, outgoing('hello', attributes));
+    const expected = { ...FIELDS, [name]: '{"own":"yes"}' };
+    rig.expectContinued(await sent(CONTEXT, input, { mode: 'restart' }), 'PRODUCER', expected);
+  });
+
+  test("after a restart, a full message does not go on in its CloudEvent's trace", async () => {
+    const { MessageAttributes } = outgoing('hello', { ce_traceparent: OTHER_FIELDS.traceparent });
+    const full = { MessageBody: 'a', MessageAttributes: { ...numbered(9), ...MessageAttributes } };
+    const producer = await rig.producer({ mode: 'restart' });
+    await run(CONTEXT, () => rig.place.send(producer, full));
+    expect(extract((await rig.place.take(1))[0]).traceId).toBe(TRACE_ID);
+  });
+
+  test('a message that its context takes past the older cap keeps that context', async () => {
+    const input = outgoing('x'.repeat(262_100), OTHER_FIELDS);
+    expect(await sent(CONTEXT, input)).toEqual(OTHER_FIELDS);
+  });
+
   test('inject rewrites a stale AWSTraceHeader', async () => {
     const input = inject(CONTEXT, withTraceHeader(xRayOf(EARLIER_SPAN), outgoing('hello')));
     await rig.place.send(await rig.producer(), input);

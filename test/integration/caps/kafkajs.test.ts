@@ -67,7 +67,11 @@ describe("at the broker's default cap", () => {
 });
 
 describe('at the default cap of older brokers, without being told', () => {
-  walkBatch(useTopic({ cap: OLDER_CAP }), { cap: OLDER_CAP, ways: ['wrapped'] });
+  walkBatch(useTopic({ cap: OLDER_CAP }), {
+    cap: OLDER_CAP,
+    ways: ['wrapped'],
+    isLowerOfTwo: true,
+  });
 });
 
 describe("at a topic's own cap, told through maxMessageBytes", () => {
@@ -135,5 +139,43 @@ describe('a call that is over the cap bare, and spread over partitions', () => {
 
     expect(arrivals.map(({ trace }) => trace)).toEqual(messages.map(() => FIELDS));
     expect(events).toEqual([]);
+  });
+});
+
+describe('a batch whose records have contexts already', () => {
+  const log = useTopic();
+  const { traceparent } = FIELDS;
+
+  async function traceparentsAfter(count, size, headersAt) {
+    const { events, options } = listen();
+    const producer = wrapProducer(log.producer(), options);
+    const messages = Array.from({ length: count }, (_, at) => ({
+      value: NOISE.subarray(0, size),
+      headers: headersAt(at),
+    }));
+    const arrivals = await log.exchange(count, () => producer.send({ topic: log.topic, messages }));
+    return { events, traceparents: arrivals.map(({ trace }) => trace.traceparent) };
+  }
+
+  test('is sent as it was measured, when some of them are repeated', async () => {
+    const repeated = (at) => (at % 2 ? { traceparent: [traceparent, traceparent] } : undefined);
+    const { events, traceparents } = await traceparentsAfter(200, 5150, repeated);
+    expect(traceparents.filter((each) => each === traceparent)).toHaveLength(100);
+    expect(traceparents.filter((each) => each?.length === 55)).toHaveLength(200);
+    expect(events).toEqual([]);
+  });
+
+  test('keeps them all, when it is they that take it past the older cap', async () => {
+    const { events, traceparents } = await traceparentsAfter(300, 3300, () => ({ traceparent }));
+    expect(traceparents).toEqual(Array(300).fill(traceparent));
+    expect(events).toEqual([]);
+  });
+
+  test('gives them room before the records that come with none', async () => {
+    const lastHalf = (at) => (at >= 100 ? { traceparent } : undefined);
+    const { events, traceparents } = await traceparentsAfter(200, 5180, lastHalf);
+    expect(traceparents.slice(100)).toEqual(Array(100).fill(traceparent));
+    expect(events.length).toBe(traceparents.filter((each) => each === undefined).length);
+    expect(events.length).toBeGreaterThan(0);
   });
 });

@@ -109,6 +109,7 @@ describe('long headers', () => {
       between: [65_280, 65_536],
       refusal: /header size exceeds maximum allowed/,
       named: 'JetStream header of 65535 bytes',
+      isLowerOfTwo: true,
     });
   });
 

@@ -139,7 +139,7 @@ describe('on fauxqs', () => {
 
   describe('at the size of an older queue, without being told', () => {
     const queue = useQueue(endpoint, { MaximumMessageSize: String(OLDER_MAX_BYTES) });
-    walkBytes(queue, { cap: OLDER_MAX_BYTES });
+    walkBytes(queue, { cap: OLDER_MAX_BYTES, isLowerOfTwo: true });
 
     test('a body of 262,100 bytes is delivered with the default options', async () => {
       const { deliver } = through(sqs, queue, () => [{ body: 'x'.repeat(262_100) }]);

@@ -37,6 +37,8 @@ export interface Cap {
   count?: number;
   /** Default: wrapped, and injected too for a lone message, as `inject` cannot see a batch. */
   ways?: Way[];
+  /** The library is not told this cap, and knows of a higher one that may apply in its place. */
+  isLowerOfTwo?: boolean;
   /** Whether a context without room goes in `AWSTraceHeader`. */
   hasFallback?: boolean;
 }
@@ -101,11 +103,19 @@ export function walk(cap: Cap) {
 
   if (!ways.includes('wrapped')) return;
 
-  test(
-    'a context that a relay keeps is given up in the same order',
-    () => descend('relayed', W3C_ALONE, roomForEachRung(cap, W3C_ALONE)),
-    WALK_TIMEOUT_MS,
-  );
+  if (cap.isLowerOfTwo) {
+    test('a message that is given over the cap is taken to have the higher one', async () => {
+      const { events, options } = listen();
+      expect((await failureOf(send(largest, 'relayed', options))).text).toMatch(cap.refusal);
+      expect(events).toEqual([]);
+    });
+  } else {
+    test(
+      'a context that a relay keeps is given up in the same order',
+      () => descend('relayed', W3C_ALONE, roomForEachRung(cap, W3C_ALONE)),
+      WALK_TIMEOUT_MS,
+    );
+  }
 
   test(
     'another format counts, and is given up after the tracestate and before the traceparent',

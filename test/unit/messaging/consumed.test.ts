@@ -1,0 +1,49 @@
+// What a handler refused, and for how long that is remembered.
+import { expect, jest, test } from '@jest/globals';
+import { Baggage, run, TraceContext } from 'trace-carrier';
+import { contextOf, OTHER_TRACEPARENT, TRACEPARENT } from '../../support/values.js';
+import { batchHandler, handler, sent } from '../adapters/opentelemetry/memory.js';
+
+const stranger = { headers: { traceparent: OTHER_TRACEPARENT, baggage: 'role=admin' } };
+const friend = { headers: { traceparent: TRACEPARENT }, isFriend: true };
+const relay = (message) => sent({ startTraces: false }, message);
+
+test('a batch handler passes on the messages that it trusts, and purges the others', () => {
+  const mode = (message) => (message.isFriend ? 'forward' : 'restart');
+  const third = { headers: { b3: `${'f7'.repeat(16)}-${'e5'.repeat(8)}-1` } };
+  const relayAll = batchHandler((messages) => messages.map(relay), { mode });
+  expect(relayAll([stranger, friend, third])).toEqual([{}, friend.headers, {}]);
+});
+
+test("a batch handler's baggage list holds for a header that it copies", () => {
+  const relayAll = batchHandler((messages) => messages.map(relay), { baggage: ['tenant'] });
+  const messages = ['role=admin', 'role=root'].map((baggage) => ({ headers: { baggage } }));
+  expect(relayAll(messages)).toEqual([{}, {}]);
+});
+
+test('a handler does not inherit what the handler that it was started in refused', () => {
+  const trusting = handler(() => run(undefined, () => relay(stranger)));
+  expect(handler(() => trusting(friend), { mode: 'restart' })(stranger)).toEqual(stranger.headers);
+});
+
+test('what a handler refused is forgotten when it returns', () => {
+  handler(undefined, { mode: 'restart' })(stranger);
+  expect(relay(stranger)).toEqual(stranger.headers);
+});
+
+test('baggage that another copy of the library made is cut with an event', async () => {
+  let other;
+  await jest.isolateModulesAsync(async () => void (other = await import('trace-carrier')));
+  expect(other.Baggage).not.toBe(Baggage);
+  const text = Array.from({ length: 181 }, (_, at) => `k${at}=v`).join();
+  const events = [];
+  const context = contextOf().withBaggage(other.Baggage.parse(text));
+  const headers = run(context, () => sent({ onEvent: (event) => events.push(event) }));
+  expect(headers.baggage.split(',')).toHaveLength(180);
+  expect(events).toMatchObject([{ type: 'truncated', field: 'baggage' }]);
+
+  const last = run(TraceContext.create({ baggage: other.Baggage.parse(text) }), () =>
+    sent({ baggage: ['k180'] }),
+  );
+  expect(last.baggage).toBe('k180=v');
+});

@@ -1,0 +1,107 @@
+// A message that passes through several wrapped methods, or several wrapped layers.
+import { describe, expect, test } from '@jest/globals';
+import { defineAdapter, run } from 'trace-carrier';
+import { contextOf, listen, OTHER_TRACEPARENT, TRACEPARENT } from '../../support/values.js';
+import { setUp, spans, traceparentOf } from '../adapters/opentelemetry/sdk.js';
+
+const definition = {
+  system: 'layers',
+  headers: (message) => message.headers,
+  body: (message) => message.body,
+  copy: (message) => ({ ...message, headers: { ...message.headers } }),
+  room: ({ headers }, { maxBytes = Infinity }) => ({
+    bytes: maxBytes - Object.entries(headers).flat().join('').length,
+  }),
+};
+const adapter = defineAdapter(definition);
+
+/** Gives a wrapped send, which hands a copy of its message to `below`. */
+function layer(options, below = (message) => message.headers, kit = adapter) {
+  let send;
+  kit.wrapClient({}, options, (sender) => {
+    send = (message) => sender.one(message, {}, (traced) => below(structuredClone(traced)));
+  });
+  return send;
+}
+
+describe('two layers', () => {
+  test('give one span, whose context is on the wire', () => {
+    setUp();
+    const headers = layer({}, layer({}))({ body: 'a' });
+    expect(spans.map(traceparentOf)).toEqual([headers.traceparent]);
+  });
+
+  test.each([[{ mode: 'participate' }], [{ existing: 'replace' }], [{ mode: 'restart' }]])(
+    'give one context with %j',
+    (options) => {
+      let written;
+      const inner = layer(options);
+      const outer = layer(options, (message) => {
+        written = message.headers;
+        return inner(message);
+      });
+      expect(outer({ body: 'a' })).toEqual(written);
+      expect(run(contextOf(TRACEPARENT, 'a=1', 'b=2'), () => outer({}))).toEqual(written);
+    },
+  );
+
+  test("are both heeded: the inner one's caps and baggage list hold", () => {
+    const context = contextOf(TRACEPARENT, 'a=1', 'tenant=acme,role=admin');
+    const through = (options) => run(context, () => layer({}, layer(options))({ body: 'a' }));
+    expect(through({ baggage: ['tenant'] }).baggage).toBe('tenant=acme');
+    expect(through({ maxMessageBytes: 66 })).toEqual({ traceparent: TRACEPARENT });
+  });
+
+  test('purge what the outer one kept, if the inner one restarts', () => {
+    const send = layer({}, layer({ mode: 'restart' }));
+    const stored = { headers: { traceparent: OTHER_TRACEPARENT } };
+    expect(run(contextOf(), () => send(stored))).toEqual({ traceparent: TRACEPARENT });
+  });
+
+  test('add no context where the outer one started no trace', () => {
+    expect(layer({ startTraces: false }, layer({}))({ body: 'a' })).toBeUndefined();
+  });
+
+  test('of different systems each trace their own message', () => {
+    setUp();
+    layer({}, layer({}, undefined, defineAdapter({ ...definition, system: 'other' })))({});
+    expect(spans).toHaveLength(2);
+  });
+});
+
+describe('one client', () => {
+  /** Its send calls `during` once, before it returns. */
+  function sendCalling(options, during) {
+    const inner = [];
+    let isNested = false;
+    const send = layer(options, (message) => {
+      if (isNested) return message.headers;
+      isNested = true;
+      inner.push(during(send, message));
+    });
+    send({ body: 'a' });
+    return inner[0];
+  }
+
+  test('reports once a context without room, on a message that it passes to itself', () => {
+    const heard = listen();
+    sendCalling({ maxMessageBytes: 1, ...heard.options }, (send, message) => send(message));
+    expect(heard.kinds()).toEqual(['dropped traceparent']);
+  });
+
+  test('traces another message that is sent meanwhile', () => {
+    const other = (send) => run(contextOf(), () => send({ body: 'b' }));
+    expect(sendCalling({ startTraces: false }, other)).toEqual({ traceparent: TRACEPARENT });
+  });
+
+  test.each([
+    ['wrapHandler', (message) => message],
+    ['wrapBatchHandler', (message) => [message]],
+  ])('traces the same message when a handler from %s forwards it meanwhile', (wrap, argumentOf) => {
+    const forward = (send, message) => {
+      const handler = adapter[wrap](() => run(contextOf(), () => send(message)));
+      return handler(argumentOf(message));
+    };
+    expect(sendCalling({ existing: 'replace' }, forward)).toEqual({ traceparent: TRACEPARENT });
+  });
+});
