@@ -2,7 +2,8 @@
 import { QUIET } from '../runtime/events.js';
 import type { Settings } from '../runtime/settings.js';
 import { aliasEncoding } from './aliases.js';
-import { decode } from './decode.js';
+import { decode, unquote } from './decode.js';
+import { isSpellingOf } from './default-carrier.js';
 import type { Encoding } from './formats/format.js';
 import { ENCODINGS } from './formats/index.js';
 import { withDefaultAliases } from './header-names.js';
@@ -23,15 +24,27 @@ export function fingerprintsIn<H>(scan: Scan<H>, { aliases }: Settings): string[
 }
 
 /**
- * The trace id is in an encoding's first header. That header's text counts too, so that the copy of
- * an invalid header, or of one of several repeats, is recognised.
+ * The trace id is in an encoding's first header. Each repeat and each spelling of that header counts,
+ * and so does its text, so that the copy of an invalid one is recognised.
  */
 function fingerprintsOf<H>(encoding: Encoding, scan: Scan<H>): string[] {
-  const [name] = encoding.headers;
-  const raw = rawValue(scan, name, QUIET);
-  if (raw === undefined) return [];
+  const texts = everyTextOf(encoding.headers[0], scan);
+  if (texts.length === 0) return [];
 
-  const texts = decode(raw, name, QUIET).filter((text): text is string => Boolean(text));
-  const found = readEncoding(scan, encoding, QUIET);
-  return found ? [...texts, fingerprintOfTrace(found.traceId)] : texts;
+  const readings = texts.map((text) => encoding.read([unquote(text)]));
+  readings.push(readEncoding(scan, encoding, QUIET));
+  const traceIds = readings.flatMap((each) => (each && 'traceId' in each ? each.traceId : []));
+  return [...texts, ...traceIds.map(fingerprintOfTrace)];
+}
+
+/** Given a name as it is spelled, a getter prefers that spelling. */
+function everyTextOf<H>(name: string, scan: Scan<H>): string[] {
+  const { headers, access } = scan;
+  const present = scan.mayHoldOthers ? access.headerNames?.(headers) : undefined;
+  const spellings = present?.filter((key) => isSpellingOf(key, name));
+  const values = spellings?.map((key) => access.getter.get(headers, key));
+  const texts = (values ?? [rawValue(scan, name, QUIET)]).flatMap((raw) =>
+    decode(raw, name, QUIET),
+  );
+  return texts.filter((text): text is string => Boolean(text));
 }

@@ -158,6 +158,11 @@ export function decision(rig: Rig) {
       rig.expectContinued(await rig.sent(CONTEXT, {}, found), 'PRODUCER', { ...FIELDS, ...found });
     });
 
+    test('a handler that continues a CloudEvent is not led off by a format beside it', async () => {
+      const consumed = { ce_traceparent: TRACEPARENT, b3: b3Of(OTHER_TRACEPARENT) };
+      expect((await forwarded(consumed, {})).traceparent).toContain(TRACE_ID);
+    });
+
     test("merges the caller's own baggage header, in a handler too", async () => {
       const headers = await forwarded(FIELDS, { copy: () => ({ baggage: 'route=canary' }) });
       expect(headers.baggage).toBe('route=canary,user=7');

@@ -52,7 +52,7 @@ function readOtherwise<M, H, R extends Route>(
 
   // The message's own baggage header is dealt with when the draft is made.
   const withoutBaggage = { ...scan, baggage: undefined };
-  if (!readsEverywhere) return readHopHeaders(withoutBaggage, quietly(settings));
+  if (!readsEverywhere) return readHopHeaders(withoutBaggage, quietly(settings), active);
   return readScanned(definition, quietly(settings), message, withoutBaggage).context;
 }
 
@@ -60,8 +60,17 @@ function readOtherwise<M, H, R extends Route>(
  * A CloudEvents header, an envelope in the body and AWSTraceHeader often tell where the data began,
  * and not which trace this hop is in. So an active context gives way only to the other headers.
  */
-function readHopHeaders<H>(scan: Scan<H>, settings: Settings): TraceContext | undefined {
+function readHopHeaders<H>(
+  scan: Scan<H>,
+  settings: Settings,
+  active: TraceContext,
+): TraceContext | undefined {
   const aliases = settings.aliases.filter((alias) => !isCloudEventsName(alias));
   const found = readW3C(scan, { ...settings, aliases }, NOTHING);
-  return found.context ?? readFormats(scan, settings, found).context;
+  if (found.context) return found.context;
+
+  // A handler that continues a CloudEvent's trace has passed over the formats beside it.
+  const ofCloudEvent = readW3C(scan, settings, NOTHING).context;
+  if (ofCloudEvent?.traceId === active.traceId) return undefined;
+  return readFormats(scan, settings, found).context;
 }

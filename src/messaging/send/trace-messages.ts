@@ -116,9 +116,15 @@ function fitBatch<M, H, R extends Route>(
   const added: Fitting<H>[] = [];
   for (const outgoing of batch) {
     const fitting = fittingIfShort(definition, settings, outgoing, gauge, batchBudget);
-    if (fitting) (outgoing.decision.found ? passedOn : added).push(fitting);
+    if (fitting) (wouldLoseItsTrace(outgoing) ? passedOn : added).push(fitting);
   }
   fitDrafts([...passedOn, ...added], settings);
+}
+
+/** A context that is kept under another name is still there if its traceparent has no room. */
+function wouldLoseItsTrace<M, H>({ decision, scan }: Outgoing<M, H>): boolean {
+  if (decision.action === 'keep') return scan.traceparent !== undefined;
+  return decision.found !== undefined;
 }
 
 /** Gives `undefined` unless the message is near its own cap, or near the one of its batch. */

@@ -71,11 +71,11 @@ function holdsTraceOf(message: Message, source: Message) {
 function existingContext({ scenario, active }: Outcome, { headers }: Message) {
   const { options } = scenario.producer;
   const looksEverywhere = !active || options.existing === 'keep';
-  return contextsIn(headers).find(
-    ({ spelling }) =>
-      isRead(spelling, options) &&
-      (looksEverywhere || !['CloudEvents', 'system attribute'].includes(spelling.kind)),
-  );
+  const read = contextsIn(headers).filter(({ spelling }) => isRead(spelling, options));
+  if (looksEverywhere) return read[0];
+  // A CloudEvent of the active trace hides the formats, which are read after it.
+  if (read[0]?.spelling.kind === 'CloudEvents' && read[0].traceId === active.traceId) return;
+  return read.find(({ spelling }) => !['CloudEvents', 'system attribute'].includes(spelling.kind));
 }
 
 export type Action = 'keep' | 'purge' | 'replace' | 'add';
