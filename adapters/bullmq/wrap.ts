@@ -2,7 +2,7 @@
 // client as it is, to get the client's own error.
 import { current, type Receiver, run, type Sender, type TraceContext } from '../../src/index.js';
 import { bindToCaller, copyOf, wrapMethods } from '../../src/kit.js';
-import { getter, holdsContext, metadataOf } from './headers.js';
+import { getter, holdsContext, metadataOf, setter } from './headers.js';
 import type { BullJob, BullRoute, Configured, JobOptions } from './types.js';
 
 type JobSender = Sender<BullJob, BullRoute>;
@@ -15,15 +15,29 @@ interface Producer extends Configured {
   jobsOpts?: JobOptions;
 }
 
+/** BullMQ copies the options of such a job to every run. */
+function isTemplate(job: BullJob | undefined, producer: Producer): boolean {
+  return Boolean(job?.opts?.repeat ?? producer.jobsOpts?.repeat);
+}
+
+/** Trace headers that were copied into a template would make one trace that never ends. */
+function untraced(job: BullJob, producer: Producer, receiver: JobReceiver): BullJob {
+  if (!isTemplate(job, producer) || !hasTraceHeader(job?.opts, receiver)) return job;
+  const opts = copyOf(job.opts ?? {});
+  for (const name of receiver.headerNames()) setter.delete(opts, name);
+  return { ...copyOf(job), opts };
+}
+
+function hasTraceHeader(opts: JobOptions | undefined, receiver: JobReceiver): boolean {
+  return receiver.headerNames().some((name) => getter.get(opts ?? {}, name) !== undefined);
+}
+
 function isTraced(job: BullJob | undefined, producer: Producer, receiver: JobReceiver): boolean {
   if (typeof job !== 'object' || job === null) return false;
   const { opts } = job;
-  // These options are a template, which BullMQ copies to every run.
-  if (opts?.repeat ?? producer.jobsOpts?.repeat) return false;
+  if (isTemplate(job, producer)) return false;
   // Beside a trace header, `omitContext` is not the caller's wish: it came with a received job's options.
-  if (opts?.telemetry?.omitContext) {
-    return receiver.headerNames().some((name) => getter.get(opts, name) !== undefined);
-  }
+  if (opts?.telemetry?.omitContext) return hasTraceHeader(opts, receiver);
   // With nothing to pass on, a trace started here would hide the one of BullMQ's own telemetry.
   return !producer.opts?.telemetry || metadataOf(opts) !== '' || current() !== undefined;
 }
@@ -37,17 +51,19 @@ function sendJobs<T>(
   deliver: (jobs: readonly BullJob[]) => T,
 ): T {
   const chosen = jobs.map((job) => isTraced(job, producer, receiver));
+  const others = jobs.map((job) => untraced(job, producer, receiver));
   const batches = jobs
     .filter((_, index) => chosen[index])
     .map((job) => ({
       messages: [job],
       route: { destination: producer.name ?? job.queueName, client: producer },
     }));
-  if (batches.length === 0) return deliver(jobs);
+  if (batches.length === 0)
+    return deliver(others.every((job, at) => job === jobs[at]) ? jobs : others);
 
   return sender.many(batches, (traced) => {
     let next = 0;
-    return deliver(jobs.map((job, index) => (chosen[index] ? traced[next++]?.[0] : job) ?? job));
+    return deliver(others.map((job, index) => (chosen[index] ? traced[next++]?.[0] : job) ?? job));
   });
 }
 
@@ -66,7 +82,12 @@ export function instrumentQueue(client: object, sender: JobSender, receiver: Job
         if (!receiver.options().enabled) return original.apply(this, args);
         const [name, data, given, ...rest] = args;
         const job = { name, data, opts: withDefaultTelemetry(given, queue) };
-        if (!isTraced(job, queue, receiver)) return original.apply(this, args);
+        if (!isTraced(job, queue, receiver)) {
+          const { opts } = untraced(job, queue, receiver);
+          return opts === job.opts
+            ? original.apply(this, args)
+            : original.call(this, name, data, opts, ...rest);
+        }
 
         return sender.one(job, { destination: queue.name, client: queue }, ({ opts }) => {
           const final = queue.opts?.telemetry ? shieldedFromTelemetry(opts) : opts;

@@ -12,7 +12,7 @@ import {
 import type { TraceContext } from '../values/trace-context.js';
 import { TraceState } from '../values/trace-state.js';
 import type { Setter } from './carrier.js';
-import { allNames } from './header-names.js';
+import { allNames, isCompanion } from './header-names.js';
 import type { Scan } from './scan.js';
 import type { HeaderGroup } from './write-formats.js';
 
@@ -90,7 +90,8 @@ export function removeTraceHeaders<H>(scan: Scan<H>, { baggage, aliases }: Setti
     removeW3CHeaders(scan, baggage !== false);
     return;
   }
-  for (const name of allNames(aliases)) {
+  const companions = scan.access.headerNames?.(scan.headers).filter(isCompanion) ?? [];
+  for (const name of [...allNames(aliases), ...companions.map((each) => each.toLowerCase())]) {
     if (name !== 'baggage' || baggage !== false) scan.access.setter.delete(scan.headers, name);
   }
 }
@@ -121,7 +122,9 @@ function setW3CHeaders<H>(draft: Draft, { headers, access: { setter } }: Scan<H>
 }
 
 function setOtherFormats<H>(groups: readonly HeaderGroup[], { headers, access }: Scan<H>): void {
-  for (const [name, value] of groups.flat()) access.setter.set(headers, name, value);
+  for (const group of groups) {
+    for (const [name, value] of group.headers) access.setter.set(headers, name, value);
+  }
 }
 
 function reportLosses(draft: Draft, settings: Settings, span: object | undefined): void {

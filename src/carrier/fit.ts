@@ -7,7 +7,7 @@ import { TRACEPARENT_LENGTH } from '../values/traceparent-grammar.js';
 import type { Budget, Cost } from './budget.js';
 import type { Setter } from './carrier.js';
 import { costOf, type Draft, reportLoss } from './draft.js';
-import type { HeaderGroup } from './write-formats.js';
+import type { Header, HeaderGroup } from './write-formats.js';
 
 /** A draft for a message that is near a cap. */
 export interface Fitting<H> {
@@ -17,6 +17,8 @@ export interface Fitting<H> {
   readonly budgets: readonly Budget[];
   /** Offers a traceparent without room to a place outside the headers, and gives its name. */
   readonly sendElsewhere?: (() => string | undefined) | undefined;
+  /** Whether the message was given with a context in its traceparent. */
+  readonly hadTraceparent?: boolean;
   readonly span?: object | undefined;
   /** Why the traceparent had no room. The other headers mean nothing without it. */
   refusal?: string | undefined;
@@ -28,14 +30,20 @@ export function costOfDraft<H>(draft: Draft, setter: Setter<H>): Cost {
   if (draft.traceparent !== '') addHeader(cost, setter, 'traceparent', draft.traceparent);
   if (draft.tracestate !== '') addHeader(cost, setter, 'tracestate', draft.tracestate);
   if (draft.baggage !== '') addBaggage(cost, setter, draft);
-  if (draft.otherFormats) addGroup(cost, setter, draft.otherFormats.flat());
+  if (draft.otherFormats)
+    addGroup(
+      cost,
+      setter,
+      draft.otherFormats.flatMap(({ headers }) => headers),
+    );
   return cost;
 }
 
 /** Goes kind by kind, so that in a batch every traceparent gets room before any tracestate. */
 export function fitDrafts<H>(fittings: readonly Fitting<H>[], settings: Settings): void {
+  for (const fitting of fittings) fitOtherFormats(fitting, 'traceparent', settings);
   for (const fitting of fittings) fitTraceparent(fitting, settings);
-  for (const fitting of fittings) fitOtherFormats(fitting, settings);
+  for (const fitting of fittings) fitOtherFormats(fitting, 'another format', settings);
   for (const fitting of fittings) fitTracestate(fitting, settings);
   for (const fitting of fittings) fitBaggage(fitting, settings);
 }
@@ -56,16 +64,27 @@ function fitTraceparent<H>(fitting: Fitting<H>, settings: Settings): void {
   else reportLoss(settings, 'traceparent', draft.traceparent, refusal, span);
 }
 
-function fitOtherFormats<H>(fitting: Fitting<H>, settings: Settings): void {
+/** Such a header is all that would have carried the trace of a message without a traceparent. */
+function holdsOnlyContext<H>({ hadTraceparent }: Fitting<H>, group: HeaderGroup): boolean {
+  return hadTraceparent === false && group.isRewritten;
+}
+
+/** Fits those groups that are of this kind. One that holds the only context counts as a traceparent. */
+function fitOtherFormats<H>(
+  fitting: Fitting<H>,
+  kind: 'traceparent' | 'another format',
+  settings: Settings,
+): void {
   const { draft, setter, span } = fitting;
   if (draft.otherFormats === undefined) return;
-  const fitted: HeaderGroup[] = [];
+  const remaining: HeaderGroup[] = [];
   for (const group of draft.otherFormats) {
-    const refusal = claim(fitting, 'another format', costOfGroup(group, setter));
-    if (refusal === undefined) fitted.push(group);
-    else report(settings, 'dropped', group[0]?.[0] ?? '', refusal, span);
+    const isOfKind = holdsOnlyContext(fitting, group) === (kind === 'traceparent');
+    const refusal = isOfKind ? claim(fitting, kind, costOfGroup(group.headers, setter)) : undefined;
+    if (refusal === undefined) remaining.push(group);
+    else report(settings, 'dropped', group.headers[0]?.[0] ?? '', refusal, span);
   }
-  draft.otherFormats = fitted;
+  draft.otherFormats = remaining;
 }
 
 function fitTracestate<H>(fitting: Fitting<H>, settings: Settings): void {
@@ -126,13 +145,13 @@ function addBaggage<H>(cost: Cost, setter: Setter<H>, { baggage, callersBaggage 
   cost.fields--;
 }
 
-function costOfGroup<H>(group: HeaderGroup, setter: Setter<H>): Cost {
+function costOfGroup<H>(group: readonly Header[], setter: Setter<H>): Cost {
   const cost = { bytes: 0, fields: 0 };
   addGroup(cost, setter, group);
   return cost;
 }
 
-function addGroup<H>(cost: Cost, setter: Setter<H>, group: HeaderGroup): void {
+function addGroup<H>(cost: Cost, setter: Setter<H>, group: readonly Header[]): void {
   for (const [name, value] of group) addHeader(cost, setter, name, value);
 }
 

@@ -47,6 +47,11 @@ export function isTraceHeader(name: string, aliases: readonly string[]): boolean
   return aliases !== DEFAULT_ALIASES && aliases.some((alias) => belongsTo(name, alias));
 }
 
+/** Whether a header is one of those in which Jaeger and Datadog put baggage and further state. */
+export function isCompanion(name: string): boolean {
+  return /^(?:uberctx|ot-baggage|x-datadog)-/i.test(name);
+}
+
 function belongsTo(name: string, alias: string): boolean {
   // The word "state" is one letter shorter than "parent".
   if (name.length !== alias.length - 1) return isSpellingOf(name, alias);

@@ -24,7 +24,13 @@ export interface Replacing {
 }
 
 /** The headers of one format, which are written together or not at all. */
-export type HeaderGroup = readonly (readonly [name: string, value: string])[];
+export interface HeaderGroup {
+  readonly headers: readonly Header[];
+  /** Whether the message came with these headers, for an earlier position in a trace. */
+  readonly isRewritten: boolean;
+}
+
+export type Header = readonly [name: string, value: string];
 
 /** Most sends need no plan: none is asked for, and the carrier has no such header. */
 export function involvesOtherFormats<H>(scan: Scan<H>, settings: Settings): boolean {
@@ -58,8 +64,8 @@ export function planOtherFormats<H>(
 
     const names = spellingsOf(encoding, scan);
     if (scan.mayHoldOthers) removeHeaders(names, scan);
-    const group = context ? groupOf(names, encoding, context) : [];
-    if (group.length > 0) groups.push(group);
+    const headers = context ? headersOf(names, encoding, context) : [];
+    if (headers.length > 0) groups.push({ headers, isRewritten: isStale });
   }
   return groups;
 }
@@ -112,7 +118,7 @@ function removeHeaders<H>(names: readonly string[], { headers, access }: Scan<H>
   for (const name of names) access.setter.delete(headers, name.toLowerCase());
 }
 
-function groupOf(names: readonly string[], encoding: Encoding, context: TraceContext): HeaderGroup {
+function headersOf(names: readonly string[], encoding: Encoding, context: TraceContext): Header[] {
   const values = encoding.write(context);
   return names.flatMap((name, index) => {
     const value = values[index];

@@ -72,8 +72,7 @@ export function defineAdapter<M, H = object, R extends Route = Route, Own = unkn
     ): T {
       const settings = defaults.forCall(options);
       expectFunction(definition.copy, 'copy');
-      if (context === undefined) return definition.copy?.(message) as T;
-      expectInstance(context, 'context', 'TraceContext');
+      if (context !== undefined) expectInstance(context, 'context', 'TraceContext');
       return injectIntoCopy(definition, settings, context, message, route) as T;
     },
 

@@ -42,6 +42,10 @@ export interface Consumed {
   readonly baggage: readonly string[];
   /** What the handler did not continue, if it restarted. */
   readonly refused?: Refused;
+  /** The handler's baggage list, if it has one. */
+  readonly allowedKeys?: readonly string[] | undefined;
+  /** Holds the message, if the handler has restarted or has a baggage list. */
+  readonly distrusted?: WeakSet<object>;
 }
 
 export interface Refused {

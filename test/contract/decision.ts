@@ -55,6 +55,7 @@ export function decision(rig: Rig) {
       ['a CloudEvent', { ce_traceparent: OTHER_TRACEPARENT, ce_tracestate: 'z=9' }],
       ['a lone tracestate of an alias', { ce_tracestate: 'z=9' }],
       ['invalid headers', { 'sentry-trace': 'junk', 'X-B3-Sampled': '0', Baggage: 'a b' }],
+      ['what goes with a format', { 'uber-trace-id': 'junk', 'uberctx-role': 'admin' }],
       ['what is not read', { b3: b3Of(OTHER_TRACEPARENT), 'MT-Activity-Id': OTHER_TRACEPARENT }],
     ])('removes %s', async (_, found) => {
       const options = { ...RESTART, readFormats: [], aliases: [] };
@@ -100,6 +101,18 @@ export function decision(rig: Rig) {
     test('under an alias that only the consumer knows', async () => {
       const options = { consumer: { ...RESTART, aliases: ['x-trace'] }, around: inContext };
       rig.expectContinued(await forwarded({ 'x-trace': OTHER_TRACEPARENT }, options), 'PRODUCER');
+    });
+
+    test.each([[CONTEXT], [undefined]])('when the handler injects by hand', async (context) => {
+      await rig.sendBare({ first: { ...OTHER_FIELDS, b3: b3Of(THIRD_TRACEPARENT), own: 'yes' } });
+      const [message] = await rig.place.take(1);
+      const copied = driver.outgoing('next', driver.read(message).headers);
+      const inject = () => driver.adapter.inject(context, copied);
+      await rig.place.send(
+        await rig.producer(),
+        driver.adapter.withMessage(message, inject, RESTART),
+      );
+      expect(await rig.wire()).toEqual([{ ...(context && FIELDS), own: 'yes' }]);
     });
 
     test("but an outbox's message that the handler sends is kept", async () => {
@@ -193,6 +206,12 @@ export function decision(rig: Rig) {
       const options = { ...LIST, startTraces: false };
       const headers = await rig.sent(active, options, { ...found, baggage: ADMIN });
       expect(headers.baggage).toBe('tenant=acme');
+    });
+
+    test("and so does the consumer's, to a context that was copied and is kept", async () => {
+      const options = { consumer: LIST, around: (send) => run(CONTEXT, send) };
+      const headers = await forwarded({ ...OTHER_FIELDS, baggage: ADMIN }, options);
+      expect(headers).toEqual({ ...OTHER_FIELDS, baggage: 'tenant=acme' });
     });
 
     test("to the baggage that is packed into Datadog's header", async () => {

@@ -38,8 +38,8 @@ describe('installed by npm from the tarball', () => {
   });
 
   // A guard against growth that nobody meant, such as a client that ends up in the bundle.
-  test('the core stays under 16 KB, minified and gzipped', async () => {
-    expect(await gzippedSize(project, ['core'])).toBeLessThan(16_000);
+  test('the core stays under 20 KB, minified and gzipped', async () => {
+    expect(await gzippedSize(project, ['core'])).toBeLessThan(20_000);
   });
 
   // The Lambda adapter holds the definitions of four others.

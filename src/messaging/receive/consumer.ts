@@ -13,7 +13,7 @@ import { describerOf, type ResolvedDefinition, type Route, type Unwrapped } from
 import { nextContext } from '../next-context.js';
 import { readMessage } from '../read-message.js';
 import { outsideHandover } from '../send/handover.js';
-import { consumedOf, mergeConsumed } from './note-consumed.js';
+import { consumedOf, distrustOf, mergeConsumed } from './note-consumed.js';
 import { originOf } from './origins.js';
 
 /** A received message, with the route and the settings that go with it. */
@@ -39,7 +39,9 @@ export function incomingOf<M, H, R extends Route>(
   const message = inner ? inner.message : given;
 
   const origin = originOf(definition, message);
-  const settings = withSystemOf(definition, message, source.forCall(options, origin?.options));
+  const distrust = distrustOf(message);
+  const inherited = distrust ? { ...origin?.options, ...distrust } : origin?.options;
+  const settings = withSystemOf(definition, message, source.forCall(options, inherited));
   if (unwrapped && 'mistake' in unwrapped && settings.enabled) {
     report(settings, 'error', 'message', unwrapped.mistake);
     warnOnce(unwrapped.mistake, unwrapped.mistake);

@@ -8,7 +8,7 @@ import {
   removeW3CHeaders,
   wholeDraft,
 } from '../../carrier/draft.js';
-import { isTraceHeader } from '../../carrier/header-names.js';
+import { isCompanion, isTraceHeader } from '../../carrier/header-names.js';
 import { readAllowedBaggage, readTraceparent } from '../../carrier/read-w3c.js';
 import { isClean, type Scan } from '../../carrier/scan.js';
 import { involvesOtherFormats, planOtherFormats } from '../../carrier/write-formats.js';
@@ -16,7 +16,8 @@ import { QUIET } from '../../runtime/events.js';
 import type { Settings } from '../../runtime/settings.js';
 import { type Baggage, baggageText } from '../../values/baggage.js';
 import type { TraceContext } from '../../values/trace-context.js';
-import type { Route } from '../definition.js';
+import { baggageTextOf, membersCopiedInto } from '../copied.js';
+import type { ResolvedDefinition, Route } from '../definition.js';
 import type { Decision } from './decision.js';
 import { draftWithOwnBaggage, trimOwnBaggage } from './own-baggage.js';
 import type { Send } from './send.js';
@@ -29,7 +30,7 @@ export function carryOut<M, H, R extends Route>(
   copy: M,
   scan: Scan<H>,
 ): Draft | undefined {
-  if (decision.action === 'keep') return keep(decision.found, scan, send.settings);
+  if (decision.action === 'keep') return keep(decision.found, scan, settingsForKept(send, scan));
 
   const baggage = baggageToWrite(send, context);
   const hasNothingToWrite = context === undefined && baggage === undefined;
@@ -65,8 +66,7 @@ function draftActive<M, H, R extends Route>(
   scan: Scan<H>,
 ): Draft {
   if (action === 'purge') {
-    removeTraceHeaders(scan, settings);
-    definition.purgeElsewhere?.(copy, (name) => isPurged(name, settings));
+    purge(definition, settings, copy, scan);
     return limitedDraft(context, baggage, settings);
   }
   if (isClean(scan)) return limitedDraft(context, baggage, settings);
@@ -84,15 +84,37 @@ function draftActive<M, H, R extends Route>(
   );
 }
 
+export function purge<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  settings: Settings,
+  copy: M,
+  scan: Scan<H>,
+): void {
+  removeTraceHeaders(scan, settings);
+  definition.purgeElsewhere?.(copy, (name) => isPurged(name, settings));
+}
+
 function isPurged(name: string, settings: Settings): boolean {
   if (name.toLowerCase() === 'baggage') return settings.baggage !== false;
-  return isTraceHeader(name, settings.aliases);
+  return isTraceHeader(name, settings.aliases) || isCompanion(name);
 }
 
 /** With nothing to write, the message passes on what it has, as it would through a bare client. */
 function leave<M, H, R extends Route>(send: Send<M, H, R>, scan: Scan<H>): Draft | undefined {
   const trimmed = trimOwnBaggage(scan, send.consumed, send.settings);
   return trimmed && wholeDraft(undefined, undefined);
+}
+
+/** A baggage header that was copied from a consumed message is held to that handler's list too. */
+function settingsForKept<M, H, R extends Route>(
+  { settings, consumed }: Send<M, H, R>,
+  scan: Scan<H>,
+): Settings {
+  const own = settings.baggage;
+  if (consumed?.allowedKeys === undefined || own === false) return settings;
+  if (membersCopiedInto(baggageTextOf(scan.baggage), consumed).length === 0) return settings;
+  const baggage = consumed.allowedKeys.filter((key) => own === true || own.includes(key));
+  return { ...settings, baggage };
 }
 
 /** A kept context is not this service's to edit. Only a baggage list and the broker's caps cut it. */

@@ -4,14 +4,16 @@ import { type Draft, writeDraft } from '../../carrier/draft.js';
 import { draftForInject, replacedIn } from '../../carrier/inject.js';
 import { readAllowedBaggage } from '../../carrier/read-w3c.js';
 import { type Scan, scanHeaders } from '../../carrier/scan.js';
+import { currentConsumed } from '../../runtime/consumed.js';
 import { modeFor } from '../../runtime/option-functions.js';
 import type { Mode } from '../../runtime/options.js';
 import type { Settings } from '../../runtime/settings.js';
 import { NO_BAGGAGE } from '../../values/baggage.js';
 import type { TraceContext } from '../../values/trace-context.js';
+import { holdsRefused } from '../copied.js';
 import { describerOf, type Gauge, type ResolvedDefinition, type Route } from '../definition.js';
 import { nextContext } from '../next-context.js';
-import { carryOut, redraftKept } from './carry-out.js';
+import { carryOut, purge, redraftKept } from './carry-out.js';
 import { ADD, decide, type Decision } from './decision.js';
 import type { Send } from './send.js';
 import { holdsNothing, situationOf } from './situation.js';
@@ -64,17 +66,21 @@ function chooseContext<M, H, R extends Route>(
   return found?.withBaggage(readAllowedBaggage(scan, settings) ?? NO_BAGGAGE);
 }
 
-/** The same for `inject`, which writes exactly the context that it is given. */
+/** The same for `inject`, which writes exactly the context that it is given, if any. */
 export function prepareInject<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   settings: Settings<M>,
-  context: TraceContext,
+  context: TraceContext | undefined,
   given: M,
 ): Outgoing<M, H> {
   const copy = definition.copy?.(given) as M;
   const scan = scanHeaders(definition.headers(copy) as H, definition.access, settings);
-  const decision: Decision = { action: 'replace', found: replacedIn(scan) };
-  const draft = draftForInject(context, scan, settings);
+  const refused = currentConsumed()?.refused;
+  const isUntrusted =
+    settings.mode === 'restart' || (refused && holdsRefused(definition, settings, given, refused));
+  const decision: Decision = { action: isUntrusted ? 'purge' : 'replace', found: replacedIn(scan) };
+  if (isUntrusted) purge(definition, settings, copy, scan);
+  const draft = context && draftForInject(context, scan, settings);
   return { given, copy, scan, decision, context, span: undefined, draft };
 }
 

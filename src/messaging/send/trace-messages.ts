@@ -71,14 +71,14 @@ export function traceBatch<M, H, R extends Route>(
 export function injectIntoCopy<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   settings: Settings<M>,
-  context: TraceContext,
+  context: TraceContext | undefined,
   given: M,
   route: R | undefined,
 ): M {
   const gauge = quickGauge(settings, route);
   try {
     const outgoing = prepareInject(definition, settings, context, given);
-    return fitAndFinish(definition, settings, outgoing, gauge);
+    return context ? fitAndFinish(definition, settings, outgoing, gauge) : outgoing.copy;
   } catch (error) {
     reportThrown(settings, 'message', error);
     return given;
@@ -116,15 +116,9 @@ function fitBatch<M, H, R extends Route>(
   const added: Fitting<H>[] = [];
   for (const outgoing of batch) {
     const fitting = fittingIfShort(definition, settings, outgoing, gauge, batchBudget);
-    if (fitting) (wouldLoseItsTrace(outgoing) ? passedOn : added).push(fitting);
+    if (fitting) (fitting.hadTraceparent ? passedOn : added).push(fitting);
   }
   fitDrafts([...passedOn, ...added], settings);
-}
-
-/** A context that is kept under another name is still there if its traceparent has no room. */
-function wouldLoseItsTrace<M, H>({ decision, scan }: Outgoing<M, H>): boolean {
-  if (decision.action === 'keep') return scan.traceparent !== undefined;
-  return decision.found !== undefined;
 }
 
 /** Gives `undefined` unless the message is near its own cap, or near the one of its batch. */
@@ -135,7 +129,7 @@ function fittingIfShort<M, H, R extends Route>(
   gauge: Gauge<R>,
   batchBudget: Budget | undefined,
 ): Fitting<H> | undefined {
-  const { draft, span } = outgoing;
+  const { draft, span, decision, scan } = outgoing;
   if (draft === undefined) return undefined;
   const ownBudget = budgetOfMessage(definition, outgoing, gauge);
   if (ownBudget === undefined && batchBudget === undefined) return undefined;
@@ -144,6 +138,7 @@ function fittingIfShort<M, H, R extends Route>(
     setter: definition.access.setter,
     budgets: [ownBudget, batchBudget].filter((budget) => budget !== undefined),
     sendElsewhere: fallbackOf(definition, settings, outgoing),
+    hadTraceparent: decision.found !== undefined && scan.traceparent !== undefined,
     span,
   };
 }

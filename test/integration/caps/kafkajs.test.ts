@@ -171,6 +171,18 @@ describe('a batch whose records have contexts already', () => {
     expect(events).toEqual([]);
   });
 
+  test('rewrites the b3 header of each before it gives any a traceparent', async () => {
+    const b3 = `${CONTEXT.traceId}-${'e5'.repeat(8)}-1`;
+    const producer = wrapProducer(log.producer(), listen().options);
+    const messages = Array(200).fill({ value: NOISE.subarray(0, 5170), headers: { b3 } });
+    const send = () => run(CONTEXT, () => producer.send({ topic: log.topic, messages }));
+    const traces = (await log.exchange(200, send)).map(({ trace }) => trace);
+    expect(traces.map((trace) => trace.b3)).toEqual(
+      Array(200).fill(`${CONTEXT.traceId}-${CONTEXT.spanId}-1`),
+    );
+    expect(traces.at(-1).traceparent).toBeUndefined();
+  });
+
   test('gives them room before the records that come with none', async () => {
     const lastHalf = (at) => (at >= 100 ? { traceparent } : undefined);
     const { events, traceparents } = await traceparentsAfter(200, 5180, lastHalf);

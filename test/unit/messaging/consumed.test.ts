@@ -2,7 +2,7 @@
 import { expect, jest, test } from '@jest/globals';
 import { Baggage, run, TraceContext } from 'trace-carrier';
 import { contextOf, OTHER_TRACEPARENT, TRACEPARENT } from '../../support/values.js';
-import { batchHandler, handler, sent } from '../adapters/opentelemetry/memory.js';
+import { adapter, batchHandler, handler, sent } from '../adapters/opentelemetry/memory.js';
 
 const stranger = { headers: { traceparent: OTHER_TRACEPARENT, baggage: 'role=admin' } };
 const friend = { headers: { traceparent: TRACEPARENT }, isFriend: true };
@@ -46,4 +46,14 @@ test('baggage that another copy of the library made is cut with an event', async
     sent({ baggage: ['k180'] }),
   );
   expect(last.baggage).toBe('k180=v');
+});
+
+test("a handler's restart or list holds where its message is read again inside it", () => {
+  const given = structuredClone(stranger);
+  const inside = (options, callOptions?) =>
+    handler((message) => adapter.extract(message, callOptions), options)(given);
+  expect(inside({ mode: 'restart' })).toBeUndefined();
+  expect(inside({ baggage: ['tenant'] }).baggage.size).toBe(0);
+  expect(inside({ mode: 'restart' }, { mode: 'forward' }).baggage.get('role')).toBe('admin');
+  expect(adapter.extract(given).baggage.get('role')).toBe('admin');
 });

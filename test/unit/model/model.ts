@@ -94,6 +94,14 @@ function actionFor(outcome: Outcome, message: Message, existing: Found | undefin
   return existing ? 'keep' : 'add';
 }
 
+/** A baggage header that was copied from a consumed message is held to its handler's list too. */
+function handlersListFor({ scenario, handled }: Outcome, message: Message) {
+  const options = scenario.consumer?.options;
+  const hasList = Array.isArray(options?.baggage);
+  const isCopied = handled.some((source) => holdsBaggageOf(message, source));
+  return hasList && isCopied ? options.baggage : undefined;
+}
+
 /** What one message of a send ought to carry. */
 export interface Plan {
   given: Message;
@@ -120,7 +128,7 @@ export function planFor(outcome: Outcome, given: Message): Plan {
   const plan = { given, action, existing };
   if (action === 'keep') {
     const { traceId, state } = existing;
-    const baggage = allowed(own, options);
+    const baggage = allowed(allowed(own, options), { baggage: handlersListFor(outcome, given) });
     return { ...plan, traceId, state, baggage, goesAsGiven: false, mayOwnBaggage: isLone };
   }
 

@@ -245,12 +245,15 @@ const dataStaysYours = {
   },
 
   'a send that keeps every traceparent and has room goes untouched'({
+    scenario,
     pairs,
     options,
     hasMargin,
   }: Case) {
-    const mayRewrite =
-      Array.isArray(options.baggage) || options.writeFormats || options.traceHeader === 'always';
+    const hasList = [options, scenario.consumer?.options].some((each) =>
+      Array.isArray(each?.baggage),
+    );
+    const mayRewrite = hasList || options.writeFormats || options.traceHeader === 'always';
     const keepsAll = pairs.every(
       ({ action, existing }) => action === 'keep' && existing.spelling.kind === 'traceparent',
     );

@@ -73,3 +73,12 @@ describe.each([
     }
   });
 });
+
+test('trace headers that were copied into the options of a repeating job are removed', () => {
+  const metadata = JSON.stringify({ traceparent: TRACEPARENT, baggage: 'role=admin', own: 1 });
+  const opts = { repeat: { every: 1000 }, telemetry: { metadata } };
+  const queue = wrapQueue({ add: (...args) => args[2], addBulk: ([job]) => job.opts });
+  const expected = { ...opts, telemetry: { metadata: '{"own":1}' } };
+  expect(queue.add('report', {}, opts)).toEqual(expected);
+  expect(queue.addBulk([{ name: 'report', opts }])).toEqual(expected);
+});
