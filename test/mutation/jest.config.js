@@ -1,0 +1,29 @@
+// The `unit` project, cut down to the files that bear on trust and room. The model test is left out,
+// because it plays its scenarios before its tests, where Stryker cannot tell what covers what.
+import { fileURLToPath } from 'node:url';
+import root from '../../jest.config.js';
+
+const unit = root.projects.find(({ displayName }) => displayName === 'unit');
+
+const files = [
+  'contract.test.ts',
+  'messaging/{adapter,consumed,handover,other-places,receiving,room}.test.ts',
+  'messaging/{given-headers,noted,passed-on}.test.ts',
+  'carrier/{inject,read}.test.ts',
+  'runtime/settings*.test.ts',
+  'adapters/*/caps.test.ts',
+];
+
+export default {
+  ...unit,
+  rootDir: fileURLToPath(new URL('../..', import.meta.url)),
+  testMatch: files.map((file) => `<rootDir>/test/unit/${file}`),
+  moduleNameMapper: {
+    '/support/clients\\.js$': '<rootDir>/test/mutation/no-clients.ts',
+    ...unit.moduleNameMapper,
+  },
+  runner: '<rootDir>/test/mutation/runner.js',
+  testEnvironment: fileURLToPath(new URL('environment.cjs', import.meta.url)),
+  testTimeout: 20_000,
+  watchman: false,
+};
