@@ -17,7 +17,7 @@ export interface Fitting<H> {
   readonly budgets: readonly Budget[];
   /** Offers a traceparent without room to a place outside the headers, and gives its name. */
   readonly sendElsewhere?: (() => string | undefined) | undefined;
-  /** Whether the message was given with a context in its traceparent. */
+  /** Whether the message was given with a context and with a traceparent header. */
   readonly hadTraceparent?: boolean;
   readonly span?: object | undefined;
   /** Why the traceparent had no room. The other headers mean nothing without it. */

@@ -25,9 +25,12 @@ export function consumedOf<M, H, R extends Route>(
 
   if (settings.baggage === true) return accepted && { baggage: [baggageText(accepted)] };
   const header = baggageHeaderOf(definition, message);
-  if (header === '') return undefined;
-  if (settings.baggage === false) return { baggage: [header] };
-  return { baggage: [header], allowedKeys: settings.baggage, distrusted: setOf(message) };
+  if (settings.baggage === false) return header === '' ? undefined : { baggage: [header] };
+
+  // Baggage that was accepted, and is not in the message's own header, came in an envelope.
+  if (header === '' && accepted === undefined) return undefined;
+  const baggage = header === '' ? contentsOf(definition, settings, message).baggage : [header];
+  return { baggage, allowedKeys: settings.baggage, distrusted: setOf(message) };
 }
 
 /** It is weak, because whatever a handler starts would otherwise keep the message in memory. */

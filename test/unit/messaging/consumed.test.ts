@@ -57,3 +57,12 @@ test("a handler's restart or list holds where its message is read again inside i
   expect(inside({ mode: 'restart' }, { mode: 'forward' }).baggage.get('role')).toBe('admin');
   expect(adapter.extract(given).baggage.get('role')).toBe('admin');
 });
+
+test("a handler's list holds for a nested read of the baggage in an envelope", () => {
+  const options = { headersFrom: ({ body }) => body };
+  const inside = handler((message) => adapter.extract(message, options), {
+    ...options,
+    baggage: [],
+  });
+  expect(inside({ body: stranger.headers }).baggage.size).toBe(0);
+});
