@@ -6,6 +6,15 @@ type Method = (...args: unknown[]) => unknown;
 /** The same method of the same object is bound once, so that it compares as the same option. */
 const boundMethods = new WeakMap<object, Map<Method, Method>>();
 
+/** Options are read for each call, and this rules out a literal faster than its prototype would. */
+export function mayInherit(options: object): boolean {
+  if (options.constructor !== Object) return true;
+  for (const name in options) {
+    if (!Object.prototype.hasOwnProperty.call(options, name)) return true;
+  }
+  return false;
+}
+
 /** The values of those of `names` that `options` inherits. A method keeps its `this`. */
 export function inheritedOptions(
   options: object,

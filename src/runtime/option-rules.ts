@@ -1,9 +1,8 @@
 // Which values each option accepts. An unknown name or a wrong value throws at once.
 import { isKey } from '../values/baggage-grammar.js';
 import { expect, expectObject } from '../values/expect.js';
-import { isPlainObject } from '../values/objects.js';
 import { report } from './events.js';
-import { inheritedOptions } from './inherited-options.js';
+import { inheritedOptions, mayInherit } from './inherited-options.js';
 import { FORMAT_NAMES, type Options } from './options.js';
 import { warnOnce } from './warnings.js';
 
@@ -98,7 +97,7 @@ export function assignOptions<Target extends object>(
 ): Target {
   if (options === undefined) return target;
   expectObject(options, 'options');
-  const inherited = isPlainObject(options) ? undefined : inheritedOptions(options, rules);
+  const inherited = mayInherit(options) ? inheritedOptions(options, rules) : undefined;
   if (inherited) assignInherited(target, inherited, rules);
 
   for (const name in options) {
