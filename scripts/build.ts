@@ -44,8 +44,18 @@ try {
         ? { id: './core.js', external: 'absolute' }
         : null,
   };
+  // An entry point that hands objects to other adapters loads those adapters' own files.
+  const fromOtherEntry: Plugin = {
+    name: 'from-other-entry',
+    resolveId(id, importer) {
+      if (!importer || !id.startsWith('.')) return null;
+      const path = resolve(importer, '..', id);
+      const entry = ENTRY_POINTS.find(({ source }) => path === resolve(compiled, `${source}.js`));
+      return entry ? { id: `./${entry.name}.js`, external: 'absolute' } : null;
+    },
+  };
   for (const { name, source } of ENTRY_POINTS) {
-    await bundle(name, `${compiled}/${source}.js`, [fromCore]);
+    await bundle(name, `${compiled}/${source}.js`, [fromCore, fromOtherEntry]);
   }
 } finally {
   rmSync(compiled, { recursive: true });

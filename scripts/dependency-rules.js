@@ -9,6 +9,8 @@ const TRACER_SEAM = '^src/tracer-seam\\.ts$';
 const LAYER_FILES = `^src/(${LAYERS.join('|')})/`;
 /** `$1` is the name of the importing adapter's folder. */
 const OWN_FOLDER = '^adapters/$1/';
+/** What the wrappers of several clients share. */
+const COMMON = '^adapters/common/';
 
 /** An import that matches both `from` and `to` is an error. Node's own modules never match. */
 const rule = (name, comment, from, to) => ({
@@ -61,8 +63,14 @@ const adapterRules = [
   rule(
     'between-adapters',
     'An adapter does not import another.',
-    { path: '^adapters/([^/]+)/', pathNot: '^adapters/(sqs|sns|lambda)/' },
-    { path: ADAPTERS, pathNot: OWN_FOLDER },
+    { path: '^adapters/([^/]+)/', pathNot: '^adapters/(sqs|sns|lambda|instrumentation)/' },
+    { path: ADAPTERS, pathNot: [OWN_FOLDER, COMMON] },
+  ),
+  rule(
+    'between-adapters',
+    'The instrumentation hands objects to other adapters, and imports only their entry points.',
+    { path: '^adapters/(instrumentation)/' },
+    { path: ADAPTERS, pathNot: [OWN_FOLDER, '^adapters/[^/]+/index\\.ts$'] },
   ),
   rule(
     'between-adapters',

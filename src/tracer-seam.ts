@@ -2,7 +2,14 @@
 // package, and no adapter may import it.
 export { report, reportThrown } from './runtime/events.js';
 export { ask, FAILED } from './runtime/option-functions.js';
-export { assignOptions, BOOLEAN, either, FUNCTION, oneOf } from './runtime/option-rules.js';
+export {
+  assignOptions,
+  BOOLEAN,
+  either,
+  FUNCTION,
+  objectWith,
+  oneOf,
+} from './runtime/option-rules.js';
 export { shared } from './runtime/shared.js';
 export type { Arrival, Sending, Tracer } from './runtime/tracer.js';
 export { encodeValue, isKey, membersByKey, valueOf } from './values/baggage-grammar.js';

@@ -1,8 +1,15 @@
 import type { ConsumeMessage, Options as Amqp } from 'amqplib';
-import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
+import {
+  defineAdapter,
+  type Instrument,
+  type Options,
+  type TraceContext,
+} from '../../src/index.js';
+import { refuseLookalike } from '../common/lookalikes.js';
+import { connectionInstrument } from './connection.js';
 import { definition } from './definition.js';
-import type { AmqpMessage, ChannelLike } from './types.js';
-import { instrumentChannel } from './wrap.js';
+import type { AmqpMessage, AmqpRoute, ChannelLike } from './types.js';
+import { channelInstrument } from './wrap.js';
 
 export { getter, setter } from './headers.js';
 export type { AmqpMessage } from './types.js';
@@ -14,9 +21,22 @@ const adapter = defineAdapter(definition);
  * confirm channel of either API, or amqp-connection-manager's `ChannelWrapper`.
  */
 export function wrapChannel<C extends ChannelLike>(target: C, options?: Options<AmqpMessage>): C {
-  return adapter.wrapClient(target, options, (sender, receiver) => {
-    instrumentChannel(target, sender, receiver, contextOfReturned);
-  });
+  refuseLookalike(target, 'amqplib');
+  return adapter.wrapClient(target, options, instrumentFor(target));
+}
+
+/**
+ * Traces every channel that the connection makes from now on, and returns the same connection. It
+ * takes a connection of either API, a recovering one, or amqp-connection-manager's manager.
+ */
+export function wrapConnection<
+  C extends { createChannel: unknown } | { createConfirmChannel: unknown },
+>(connection: C, options?: Options<AmqpMessage>): C {
+  return adapter.wrapClient(connection, options, connectionInstrument(connection, instrumentFor));
+}
+
+function instrumentFor(channel: object): Instrument<AmqpMessage, AmqpRoute> {
+  return channelInstrument(channel, contextOfReturned);
 }
 
 /** A returned message is one that this channel sent, so a distrust of senders does not apply. */

@@ -51,4 +51,5 @@ export interface Channel {
   connection?: Connection;
   /** A `ChannelWrapper` has no `connection`, but has its present channel here. */
   _channel?: { connection?: Connection };
+  _setups?: unknown;
 }

@@ -1,27 +1,54 @@
 // Replaces the methods of a channel. amqplib calls every callback from its socket, in the context
 // of whichever request opened the connection, so each callback here is given the right one.
-import { type Receiver, run, type Sender, type TraceContext } from '../../src/index.js';
+import {
+  type Instrument,
+  type Receiver,
+  run,
+  type Sender,
+  type TraceContext,
+} from '../../src/index.js';
 import { bindToCaller, wrapMethods, type Wrappers } from '../../src/kit.js';
+import { warnIfInstrumented } from '../common/other-instrumentation.js';
 import { Acknowledgements, unwatched } from './acknowledgements.js';
+import {
+  isChannelWrapper,
+  isTracedAbove,
+  markedConsume,
+  onEachChannel,
+} from './channel-wrapper.js';
 import { publishWrappers } from './publish.js';
 import type { AmqpMessage, AmqpRoute, Channel, Connection, Method } from './types.js';
 
 type AmqpReceiver = Receiver<AmqpMessage, AmqpRoute>;
 type ReadContext = (message: AmqpMessage) => TraceContext | undefined;
 
-export function instrumentChannel(
+export function channelInstrument(
   target: object,
+  contextOfReturned: ReadContext,
+): Instrument<AmqpMessage, AmqpRoute> {
+  const channel = target as Channel;
+  return (sender, receiver, wrapChild) => {
+    if (receiver.options().enabled) warnIfInstrumented(channel, 'consume', 'amqplib');
+    instrumentChannel(channel, sender, receiver, contextOfReturned);
+    if (!isChannelWrapper(channel)) return;
+    onEachChannel(channel, (below) =>
+      wrapChild(below, channelInstrument(below, contextOfReturned)),
+    );
+  };
+}
+
+function instrumentChannel(
+  channel: Channel,
   sender: Sender<AmqpMessage, AmqpRoute>,
   receiver: AmqpReceiver,
   contextOfReturned: ReadContext,
 ): void {
-  const channel = target as Channel;
   const connection = followConnection(channel);
   const acknowledgements = new Acknowledgements(receiver);
 
   wrapMethods(channel, {
     ...publishWrappers(channel, sender, receiver, connection),
-    ...receiveWrappers(receiver, acknowledgements, connection),
+    ...receiveWrappers(channel, receiver, acknowledgements, connection),
     ...acknowledgements.wrappers(),
   });
   // This is apart, so that an emitter which is no channel, such as the connection, is refused above.
@@ -40,6 +67,7 @@ function followConnection(channel: Channel): () => Connection | undefined {
 }
 
 function receiveWrappers(
+  channel: Channel,
   receiver: AmqpReceiver,
   acknowledgements: Acknowledgements,
   connection: () => Connection | undefined,
@@ -59,7 +87,10 @@ function receiveWrappers(
     consume: (original) =>
       function (...args) {
         const [queue, handler, options, callback] = args;
-        const traced = receiver.wrapHandler(unwatched(handler as Method), (message) => [
+        if (!isFunction(handler) || isTracedAbove(options)) return original.apply(this, args);
+        if (isChannelWrapper(channel)) args[2] = markedConsume(options);
+
+        const traced = receiver.wrapHandler(unwatched(handler), (message) => [
           message as AmqpMessage | null,
           routeFrom(queue),
         ]);

@@ -1,6 +1,7 @@
 // What the SQS and SNS clients have in common: the SDK's middleware, and the shape of a result.
 import type { Receipt, Sender } from '../../src/index.js';
 import { copyOf, wrapMethods } from '../../src/kit.js';
+import { warnIfInstrumented } from '../common/other-instrumentation.js';
 
 export interface Output {
   MessageId?: string;
@@ -30,6 +31,8 @@ export function intercept(target: object, interceptors: Interceptors): void {
     interceptMock(client, interceptors);
     return;
   }
+
+  warnIfInstrumented(client, 'send', 'aws-sdk');
 
   function middleware(next: SdkHandler, { commandName }: { commandName: string }): SdkHandler {
     const interceptor = interceptors[commandName];

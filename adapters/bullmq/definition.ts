@@ -25,6 +25,9 @@ export const definition: AdapterDefinition<BullJob, JobOptions, BullRoute> = {
     return [];
   },
 
+  // Bull 4 gives `done` to a processor that has a second parameter. BullMQ gives a token there.
+  doneCallbackAt: (args) => (typeof args[1] === 'function' ? 1 : undefined),
+
   /** Users pass a job's options or its data for the job. */
   unwrap(given) {
     if (given.opts !== undefined || given.data !== undefined) return undefined;
@@ -37,12 +40,13 @@ export const definition: AdapterDefinition<BullJob, JobOptions, BullRoute> = {
   },
 
   describe(job, route) {
-    // A received job's `queue` is its worker. A sandboxed job has none.
-    const { host, port } = serverOf(route?.client ?? (job as { queue?: Configured }).queue);
+    // A received job's `queue` is its worker, or in Bull 4 its queue. A sandboxed job has none.
+    const { queue } = job as { queue?: Configured & { name?: string } };
+    const { host, port } = serverOf(route?.client ?? queue);
     return {
-      destination: route?.destination ?? job.queueName,
+      destination: route?.destination ?? job.queueName ?? queue?.name,
       attributes: {
-        'messaging.message.id': route ? job.opts?.jobId : job.id,
+        'messaging.message.id': (route ? job.opts?.jobId : job.id)?.toString(),
         'bullmq.job.name': job.name,
         'server.address': host,
         'server.port': host === undefined ? undefined : Number(port || 6379),

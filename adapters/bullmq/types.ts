@@ -4,16 +4,17 @@ import type { Route } from '../../src/index.js';
 /** The job options that concern tracing. */
 export interface JobOptions {
   telemetry?: { metadata?: string; omitContext?: boolean };
-  jobId?: string | undefined;
+  jobId?: string | number | undefined;
   repeat?: unknown;
 }
 
 /** A job that is being added, a node of a flow, or a job that a processor is given. */
 export interface BullJob {
-  name?: string;
+  name?: string | undefined;
   data?: unknown;
   opts?: JobOptions | undefined;
-  id?: string | undefined;
+  /** Bull 4 also has numbers as ids. */
+  id?: string | number | undefined;
   queueName?: string;
   /** BullMQ sets this on every run of a job scheduler, or of a job with `repeat`. */
   repeatJobKey?: string | undefined;
@@ -21,6 +22,7 @@ export interface BullJob {
 
 /** What a processor is given, unless it states BullMQ's own type. */
 export interface ReceivedJob extends BullJob {
+  id?: string | undefined;
   name: string;
   data: unknown;
   opts: JobOptions;

@@ -2,6 +2,7 @@
 // client as it is, to get the client's own error.
 import { current, type Receiver, run, type Sender, type TraceContext } from '../../src/index.js';
 import { bindToCaller, copyOf, wrapMethods } from '../../src/kit.js';
+import { canBeOptions } from '../common/lookalikes.js';
 import { getter, holdsContext, metadataOf, setter } from './headers.js';
 import type { BullJob, BullRoute, Configured, JobOptions } from './types.js';
 
@@ -13,11 +14,13 @@ interface Producer extends Configured {
   name?: string;
   /** The queue's `defaultJobOptions`. */
   jobsOpts?: JobOptions;
+  /** The same in Bull 4. */
+  defaultJobOptions?: JobOptions;
 }
 
 /** BullMQ copies the options of such a job to every run. */
 function isTemplate(job: BullJob | undefined, producer: Producer): boolean {
-  return Boolean(job?.opts?.repeat ?? producer.jobsOpts?.repeat);
+  return Boolean(job?.opts?.repeat ?? (producer.jobsOpts ?? producer.defaultJobOptions)?.repeat);
 }
 
 /** Trace headers that were copied into a template would make one trace that never ends. */
@@ -68,32 +71,36 @@ function sendJobs<T>(
 }
 
 interface Queue extends Producer {
-  add: (...args: [name: string, data: unknown, opts?: JobOptions, ...rest: unknown[]]) => unknown;
+  add: (...args: unknown[]) => unknown;
   addBulk: (...args: [jobs: readonly BullJob[], ...rest: unknown[]]) => unknown;
 }
 
 export function instrumentQueue(client: object, sender: JobSender, receiver: JobReceiver): void {
   if ('getFlow' in client) throw new TypeError('trace-carrier: use wrapFlowProducer for flows');
   const queue = client as Queue;
+  const isBull = 'process' in client;
 
   wrapMethods(queue, {
     add: (original) =>
       function (this: unknown, ...args) {
-        if (!receiver.options().enabled) return original.apply(this, args);
-        const [name, data, given, ...rest] = args;
-        const job = { name, data, opts: withDefaultTelemetry(given, queue) };
-        if (!isTraced(job, queue, receiver)) {
-          const { opts } = untraced(job, queue, receiver);
-          return opts === job.opts
-            ? original.apply(this, args)
-            : original.call(this, name, data, opts, ...rest);
-        }
+        // Bull 4 also takes `(data, opts)`. Any other call without a name is another client's.
+        const hasName = typeof args[0] === 'string';
+        const optsAt = hasName ? 2 : 1;
+        const given = args[optsAt] as JobOptions | undefined;
+        const hasShape = (hasName || isBull) && canBeOptions(given);
+        if (!hasShape || !receiver.options().enabled) return original.apply(this, args);
 
-        return sender.one(job, { destination: queue.name, client: queue }, ({ opts }) => {
-          const final = queue.opts?.telemetry ? shieldedFromTelemetry(opts) : opts;
-          if (final === job.opts) return original.apply(this, args);
-          return original.call(this, name, data, final, ...rest);
-        });
+        const name = hasName ? (args[0] as string) : undefined;
+        const job = { name, data: args[optsAt - 1], opts: withDefaultTelemetry(given, queue) };
+        const addWith = (opts: JobOptions | undefined): unknown => {
+          if (opts !== job.opts) args[optsAt] = opts;
+          return original.apply(this, args);
+        };
+        if (!isTraced(job, queue, receiver)) return addWith(untraced(job, queue, receiver).opts);
+
+        return sender.one(job, { destination: queue.name, client: queue }, ({ opts }) =>
+          addWith(queue.opts?.telemetry ? shieldedFromTelemetry(opts) : opts),
+        );
       },
 
     addBulk: (original) =>

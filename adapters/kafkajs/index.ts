@@ -1,9 +1,10 @@
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
 import { definition } from './definition.js';
+import { kafkaInstrument } from './kafka.js';
 import type { EachBatch, EachMessage, KafkaMessage } from './types.js';
 import {
   type BatchPayload,
-  instrumentConsumer,
+  consumerInstrument,
   locateBatch,
   locateMessage,
   type MessagePayload,
@@ -14,6 +15,14 @@ export { getter, setter } from './headers.js';
 export type { ConsumedMessage, EachBatch, EachMessage, KafkaMessage } from './types.js';
 
 const adapter = defineAdapter(definition);
+
+/** Traces every producer and consumer that a `Kafka` makes from now on, and returns the same object. */
+export function wrapKafka<K extends { producer: unknown } | { consumer: unknown }>(
+  kafka: K,
+  options?: Options<KafkaMessage>,
+): K {
+  return adapter.wrapClient(kafka, options, kafkaInstrument(kafka));
+}
 
 /** Traces `send` and `sendBatch`, in transactions too, and returns the same producer. */
 export function wrapProducer<P extends { send: unknown } | { sendBatch: unknown }>(
@@ -28,9 +37,7 @@ export function wrapConsumer<C extends { run: unknown }>(
   consumer: C,
   options?: Options<KafkaMessage>,
 ): C {
-  return adapter.wrapClient(consumer, options, (_sender, receiver) => {
-    instrumentConsumer(consumer, receiver);
-  });
+  return adapter.wrapClient(consumer, options, consumerInstrument(consumer, undefined));
 }
 
 /** Runs an `eachMessage` handler in each message's context. */

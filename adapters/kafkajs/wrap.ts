@@ -1,6 +1,7 @@
 // Replaces the methods of a producer and of a consumer.
 import type { Instrument, Receiver, Sender } from '../../src/index.js';
 import { copyOf, isPlainObject, wrapMethods } from '../../src/kit.js';
+import { warnIfInstrumented } from '../common/other-instrumentation.js';
 import type { KafkaMessage, KafkaRoute, TopicMessages } from './types.js';
 
 type SendRecord = TopicMessages & { compression?: number };
@@ -18,7 +19,8 @@ interface Producer {
 }
 
 export function producerInstrument(producer: object): Instrument<KafkaMessage, KafkaRoute> {
-  return (sender, _receiver, wrapChild) => {
+  return (sender, receiver, wrapChild) => {
+    if (receiver.options().enabled) warnIfInstrumented(producer, 'send', 'kafkajs');
     instrumentProducer(producer, sender, (transaction) => {
       wrapChild(transaction, producerInstrument(transaction));
     });
@@ -84,12 +86,16 @@ function instrumentProducer(
     transaction: (original) =>
       async function (this: unknown, ...args) {
         const transaction = await original.apply(this, args);
-        // A user's mock may give nothing, or a transaction that only commits.
-        const sends = transaction && ('send' in transaction || 'sendBatch' in transaction);
-        if (sends) wrapTransaction(transaction);
+        if (isProducer(transaction)) wrapTransaction(transaction);
         return transaction;
       },
   });
+}
+
+/** A user's mock may give nothing, or a transaction that only commits. */
+export function isProducer(value: object | undefined): value is object {
+  const { send, sendBatch } = (value ?? {}) as Partial<Producer>;
+  return typeof send === 'function' || typeof sendBatch === 'function';
 }
 
 function hasMessages(record: TopicMessages | undefined): boolean {
@@ -153,16 +159,27 @@ interface Consumer {
   on?: (event: string, listener: (event: { payload?: { groupId?: string } }) => void) => unknown;
 }
 
-export function instrumentConsumer(
+export function consumerInstrument(
+  consumer: object,
+  groupId: string | undefined,
+): Instrument<KafkaMessage, KafkaRoute> {
+  return (_sender, receiver) => {
+    if (receiver.options().enabled) warnIfInstrumented(consumer, 'run', 'kafkajs');
+    instrumentConsumer(consumer, receiver, groupId);
+  };
+}
+
+function instrumentConsumer(
   consumer: object,
   receiver: Receiver<KafkaMessage, KafkaRoute>,
+  knownGroupId: string | undefined,
 ): void {
-  let groupId: string | undefined;
+  let groupId = knownGroupId;
 
   wrapMethods(consumer as Consumer, {
     run: (original) =>
       function (this: unknown, given, ...rest) {
-        if (!given) return original.call(this, given, ...rest);
+        if (!given?.eachMessage && !given?.eachBatch) return original.call(this, given, ...rest);
         const config = copyOf(given);
         const { eachMessage, eachBatch } = config;
         if (eachMessage) {

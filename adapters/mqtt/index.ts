@@ -1,5 +1,6 @@
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
 import { wrapMethods } from '../../src/kit.js';
+import { refuseLookalike } from '../common/lookalikes.js';
 import { definition } from './definition.js';
 import { withoutEmptyHeaders } from './headers.js';
 import { type Emitter, IS_WRAPPED, wrapEmit } from './listeners.js';
@@ -16,6 +17,7 @@ export function wrapClient<C extends { publish: unknown } | { publishAsync: unkn
   client: C,
   options?: Options<MqttMessage>,
 ): C {
+  refuseLookalike(client, 'mqtt');
   return adapter.wrapClient(client, options, (sender, receiver) => {
     const target = client as unknown as Publisher & Emitter & ClientState;
     wrapMethods(target, {

@@ -20,6 +20,15 @@ export function publishWrappers(
   sender: Sender<MqttMessage, MqttRoute>,
   receiver: Receiver<MqttMessage, MqttRoute>,
 ): Wrappers<Publisher> {
+  /** A call of another shape is another client's, as a broker's `publish(packet, callback)` is. */
+  function isTraced([topic, payload]: PublishArguments): boolean {
+    return (
+      typeof topic === 'string' &&
+      typeof payload !== 'function' &&
+      receiver.options().enabled === true
+    );
+  }
+
   function trace(
     [givenTopic, payload]: PublishArguments,
     given: PublishOptions | undefined,
@@ -40,7 +49,7 @@ export function publishWrappers(
   return {
     publish: (original) =>
       function (...args) {
-        if (!receiver.options().enabled) return original.apply(this, args);
+        if (!isTraced(args)) return original.apply(this, args);
         const [topic, payload, third, fourth, ...rest] = args;
         const given = typeof third === 'function' ? undefined : (third as PublishOptions);
         const last = typeof third === 'function' ? third : fourth;
@@ -58,7 +67,7 @@ export function publishWrappers(
 
     publishAsync: (original) =>
       function (...args) {
-        if (!receiver.options().enabled) return original.apply(this, args);
+        if (!isTraced(args)) return original.apply(this, args);
         const [topic, payload, given, ...rest] = args;
         return trace(args, given as PublishOptions | undefined, (options) =>
           options === given

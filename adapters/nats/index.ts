@@ -1,5 +1,6 @@
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
 import { copyOf } from '../../src/kit.js';
+import { refuseLookalike } from '../common/lookalikes.js';
 import { definition } from './definition.js';
 import { unlessEmpty } from './headers.js';
 import { locateMessage } from './receive.js';
@@ -18,6 +19,7 @@ const adapter = defineAdapter(definition);
 export function wrapConnection<
   C extends { publish: unknown } | { request: unknown } | { subscribe: unknown },
 >(connection: C, options?: Options<NatsMessage>): C {
+  refuseLookalike(connection, 'nats');
   return adapter.wrapClient(connection, options, (sender, receiver) => {
     instrumentConnection(connection, sender, { receiver, extract });
   });

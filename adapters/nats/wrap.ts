@@ -2,6 +2,7 @@
 // send through `publish` or `request`, and receive through `subscribe`.
 import type { Receipt, Sender } from '../../src/index.js';
 import { copyOf, wrapMethods } from '../../src/kit.js';
+import { canBeOptions } from '../common/lookalikes.js';
 import { unlessEmpty } from './headers.js';
 import { type Consumer, noteIterated, type SubscriptionCallback, wrapCallback } from './receive.js';
 import { isPromise, watchReply } from './replies.js';
@@ -42,7 +43,7 @@ export function instrumentConnection(
 
   function send(args: SendArgs, deliver: (args: SendArgs, receipt?: Receipt) => unknown): unknown {
     const [subject, data, sendOptions] = args;
-    if (!isApplicationSubject(subject)) return deliver(args);
+    if (!isApplicationSubject(subject) || !canBeOptions(sendOptions)) return deliver(args);
     const message = { subject, data, headers: sendOptions?.headers };
     const route = { destination: subject, connection, sendOptions };
     return sender.one(message, route, (traced, receipt) =>

@@ -4,7 +4,7 @@ import type { Description } from '../../src/index.js';
 import type { Arrival } from '../../src/tracer-seam.js';
 import { activeContext, freshContext, isSuppressed, within } from './active.js';
 import { commonAttributes, describeSafely, operationOf, spanNameOf } from './attributes.js';
-import { claimDelivery, Handling } from './handling.js';
+import { claimDelivery, Handling, identityOf } from './handling.js';
 import { toRemoteSpanContext } from './span-context.js';
 import { startSpan } from './spans.js';
 import type { Telemetry } from './telemetry.js';
@@ -56,7 +56,7 @@ export function handleBatch<T>(
   const batch: Batch = { system, span, description: commonDescription(members) };
   const base = fresh.setValue(BATCH, batch);
   const context = span ? otel.trace.setSpan(base, span) : base;
-  return new Handling(undefined, span, measurement).run(context, fn);
+  return new Handling(undefined, context, span, measurement).run(fn);
 }
 
 /** What the messages have in common goes on the span, and the rest on their links. */
@@ -82,7 +82,7 @@ function startBatchSpan(
 }
 
 function claimDeliveries(members: readonly Member[]): otel.Attributes[] {
-  const uncounted = members.filter(({ arrival }) => claimDelivery(arrival.message));
+  const uncounted = members.filter(({ arrival }) => claimDelivery(identityOf(arrival)));
   return uncounted.map(({ attributes }) => attributes);
 }
 

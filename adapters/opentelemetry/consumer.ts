@@ -6,7 +6,13 @@ import { describeSafely, type Operation, operationOf, spanNameOf } from './attri
 import { setBaggage } from './baggage.js';
 import { type Batch, completeFromBatch, getBatch } from './batch.js';
 import { rememberSender, setLinkedTraceId, setTraceContext } from './context.js';
-import { claimDelivery, Handling, type Measurement } from './handling.js';
+import {
+  claimDelivery,
+  Handling,
+  identityOf,
+  type Measurement,
+  runningHandlings,
+} from './handling.js';
 import { relationFor, type Settings } from './options.js';
 import { startChildSpan } from './parent.js';
 import { toRemoteSpanContext } from './span-context.js';
@@ -19,6 +25,10 @@ export function handleMessage<T>(
   arrival: Arrival,
   fn: () => T,
 ): T {
+  // However many wrappers see a message on its way to the handler, it has one span.
+  const running = runningHandlings(identityOf(arrival)).find((each) => canJoin(each, arrival));
+  if (running) return running.join(setBaggage(running.context, arrival.baggage), fn);
+
   const ambient = activeContext();
   const fresh = freshContext(ambient);
   const isTraced = arrival.chosen !== undefined && !isSuppressed(fresh);
@@ -36,13 +46,25 @@ export function handleMessage<T>(
   if (metrics) {
     const { attributes } = operation;
     // The first release of the core does not say which message this is.
-    const isFirst = message === undefined ? batch === undefined : claimDelivery(message);
+    const isFirst =
+      message === undefined ? batch === undefined : claimDelivery(identityOf(arrival));
     measurement = { metrics, attributes, delivered: isFirst ? [attributes] : [] };
   }
 
   const started = tracer && startProcessSpan(tracer, settings, arrival, operation, batch, fresh);
   const context = started?.context ?? contextWithoutSpan(fresh, arrival);
-  return new Handling(message, started?.span, measurement).run(context, fn);
+  return new Handling(arrival, context, started?.span, measurement).run(fn);
+}
+
+/** A wrapper whose options lead to another trace, as `'restart'` does, needs a span in that trace. */
+function canJoin({ arrival: outer }: Handling, inner: Arrival): boolean {
+  if (outer === undefined || (inner.chosen && !outer.chosen)) return false;
+  return continuedTraceId(outer) === continuedTraceId(inner);
+}
+
+/** After a restart, the core has chosen another trace than the sender's. */
+function continuedTraceId({ sender, chosen }: Arrival): string | undefined {
+  return sender?.traceId === chosen?.traceId ? sender?.traceId : undefined;
 }
 
 function contextWithoutSpan(fresh: otel.Context, { chosen, baggage }: Arrival): otel.Context {
@@ -53,13 +75,13 @@ function contextWithoutSpan(fresh: otel.Context, { chosen, baggage }: Arrival): 
 function startProcessSpan(
   tracer: otel.Tracer,
   settings: Settings,
-  { sender, chosen, baggage, foreign }: Arrival,
+  arrival: Arrival,
   operation: Operation,
   batch: Batch | undefined,
   fresh: otel.Context,
 ): { span: otel.Span; context: otel.Context } | undefined {
-  // After a restart, the core has chosen another trace than the sender's.
-  const isTrusted = sender !== undefined && sender.traceId === chosen?.traceId;
+  const { sender, baggage, foreign } = arrival;
+  const isTrusted = sender !== undefined && continuedTraceId(arrival) !== undefined;
   const isChild = isTrusted && relationFor(settings, operation) === 'child';
 
   const links: otel.Link[] = [];

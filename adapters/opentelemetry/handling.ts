@@ -1,9 +1,9 @@
 // One call of a handler, from its start to its end.
 import type * as otel from '@opentelemetry/api';
-import { isObject } from '../../src/tracer-seam.js';
+import { type Arrival, isObject } from '../../src/tracer-seam.js';
 import { within } from './active.js';
 import type { Metrics } from './metrics.js';
-import { observe, type Observer } from './outcome.js';
+import { errorTypeOf, observe, type Observer } from './outcome.js';
 import { endSpan } from './spans.js';
 
 /** What is needed to record a handler's metrics when it ends. */
@@ -14,6 +14,8 @@ export interface Measurement {
   /** The attributes of each message that this handler is the first to get. */
   readonly delivered: readonly otel.Attributes[];
 }
+
+const NONE: readonly Handling[] = [];
 
 /** The handlers that have been called and have not returned yet. */
 const onStack: Handling[] = [];
@@ -35,34 +37,55 @@ export function claimDelivery(message: unknown): boolean {
   return true;
 }
 
-/** With a call of `withMessage` inside a handler, one message has two running handlers. */
+/** A message has a second one only if a call inside its handler reads it as of another trace. */
+export function runningHandlings(message: unknown): readonly Handling[] {
+  if (!isObject(message)) return NONE;
+  const waiting = pending.get(message) ?? NONE;
+  if (onStack.length === 0) return waiting;
+  return [...waiting, ...onStack.filter((handling) => handling.message === message)];
+}
+
 export function markFailed(message: unknown, errorType: string): void {
-  if (!isObject(message)) return;
-  const running = [...onStack, ...(pending.get(message) ?? [])];
-  for (const handling of running) {
-    if (handling.message === message) handling.markFailed(errorType);
-  }
+  for (const handling of runningHandlings(message)) handling.markFailed(errorType);
+}
+
+export function hold(message: unknown): ((error?: unknown) => void) | undefined {
+  return runningHandlings(message).at(-1)?.hold();
 }
 
 export class Handling implements Observer {
   /** A batch handler has no single message. */
+  readonly arrival: Arrival | undefined;
   readonly message: object | undefined;
+  readonly context: otel.Context;
 
   readonly #span: otel.Span | undefined;
   readonly #measurement: Measurement | undefined;
   readonly #startTime: number;
   #state: 'called' | 'pending' | 'ended' = 'called';
+  /** The handler, and whatever else has joined or holds it. It ends with the last of them. */
+  #unsettled = 1;
   #errorType: string | undefined;
+  #thrownType: string | undefined;
 
-  constructor(message: unknown, span: otel.Span | undefined, measurement: Measurement | undefined) {
+  constructor(
+    arrival: Arrival | undefined,
+    context: otel.Context,
+    span: otel.Span | undefined,
+    measurement: Measurement | undefined,
+  ) {
+    const message = arrival && identityOf(arrival);
+    this.arrival = arrival;
     this.message = isObject(message) ? message : undefined;
+    this.context = context;
     this.#span = span;
     this.#measurement = measurement;
     this.#startTime = measurement ? performance.now() : 0;
   }
 
-  /** Calls the handler in `context`. */
-  run<T>(context: otel.Context, fn: () => T): T {
+  /** Calls the handler. */
+  run<T>(fn: () => T): T {
+    const { context } = this;
     if (this.#span === undefined && this.#measurement === undefined) return within(context, fn);
     onStack.push(this);
     try {
@@ -76,23 +99,50 @@ export class Handling implements Observer {
     }
   }
 
+  /** Calls a further handler of the message as a part of this one. */
+  join<T>(context: otel.Context, fn: () => T): T {
+    this.#unsettled++;
+    return observe(() => within(context, fn), this);
+  }
+
+  hold(): (error?: unknown) => void {
+    this.#unsettled++;
+    let isReleased = false;
+    return (error) => {
+      if (isReleased) return;
+      isReleased = true;
+      this.settled(error ? errorTypeOf(error) : undefined);
+    };
+  }
+
   /** The first failure stands. */
   markFailed(errorType: string): void {
     this.#errorType ??= errorType;
   }
 
   settled(thrownType: string | undefined): void {
+    this.#errorType ??= thrownType;
+    this.#thrownType ??= thrownType;
+    this.#unsettled--;
+    if (this.#unsettled === 0) this.#end();
+  }
+
+  #end(): void {
     if (this.message && this.#state === 'pending') removePending(this.message, this);
     this.#state = 'ended';
 
-    const errorType = this.#errorType ?? thrownType;
-    if (this.#span) endSpan(this.#span, errorType, thrownType);
+    const errorType = this.#errorType;
+    if (this.#span) endSpan(this.#span, errorType, this.#thrownType);
     if (this.#measurement === undefined) return;
 
     const { metrics, attributes, delivered } = this.#measurement;
     const messages = delivered.map((each) => ({ attributes: each, errorType }));
     metrics.recordProcess(this.#startTime, { attributes, errorType }, messages);
   }
+}
+
+export function identityOf({ identity, message }: Arrival): unknown {
+  return identity ?? message;
 }
 
 function addPending(message: object, handling: Handling): void {

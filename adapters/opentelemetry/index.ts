@@ -6,7 +6,7 @@ import { getBaggage, setBaggage } from './baggage.js';
 import { handleBatch } from './batch.js';
 import { handleMessage } from './consumer.js';
 import { getTraceContext, setTraceContext } from './context.js';
-import { markFailed } from './handling.js';
+import { hold, markFailed } from './handling.js';
 import { settingsOf } from './options.js';
 import { Send } from './producer.js';
 import { Telemetry } from './telemetry.js';
@@ -53,6 +53,7 @@ function createTracer(telemetry: Telemetry): Tracer {
     handle: (system, arrival, fn) => handleMessage(telemetry, system, arrival, fn),
     handleBatch: (system, arrivals, fn) => handleBatch(telemetry, system, arrivals, fn),
     markFailed,
+    hold,
 
     record(event, sendSpan) {
       if (telemetry.settings.spans) addSpanEvent(event, sendSpan as otel.Span | undefined);

@@ -11,6 +11,7 @@ import {
   FAILED,
   FUNCTION,
   isObject,
+  objectWith,
   oneOf,
 } from '../../src/tracer-seam.js';
 import type { MessageInfo, OpenTelemetryOptions, OperationInfo } from './types.js';
@@ -21,6 +22,8 @@ export interface Settings {
   readonly metrics: boolean;
   readonly relation: NonNullable<OpenTelemetryOptions['relation']>;
   readonly attributes: OpenTelemetryOptions['attributes'];
+  readonly tracerProvider?: otel.TracerProvider;
+  readonly meterProvider?: otel.MeterProvider;
 }
 
 const RELATION: OptionRule = oneOf('child', 'link');
@@ -34,6 +37,8 @@ const RULES = new Map([
   ['metrics', BOOLEAN],
   ['relation', either(RELATION, FUNCTION)],
   ['attributes', FUNCTION],
+  ['tracerProvider', objectWith('getTracer')],
+  ['meterProvider', objectWith('getMeter')],
 ]);
 
 export function settingsOf(options: OpenTelemetryOptions | undefined): Settings {

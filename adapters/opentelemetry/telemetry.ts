@@ -18,7 +18,7 @@ export class Telemetry {
   /** Gives `undefined` if spans are switched off. */
   tracer(): otel.Tracer | undefined {
     if (!this.settings.spans) return undefined;
-    const provider = otel.trace.getTracerProvider();
+    const provider = this.settings.tracerProvider ?? otel.trace.getTracerProvider();
     if (provider !== this.#tracerProvider) {
       this.#tracer = provider.getTracer(SCOPE, undefined, { schemaUrl: SCHEMA_URL });
       this.#tracerProvider = provider;
@@ -29,7 +29,7 @@ export class Telemetry {
   /** Gives `undefined` if metrics are switched off, or if nothing would collect them. */
   metrics(): Metrics | undefined {
     if (!this.settings.metrics) return undefined;
-    const provider = otel.metrics.getMeterProvider();
+    const provider = this.settings.meterProvider ?? otel.metrics.getMeterProvider();
     if (provider !== this.#meterProvider) {
       this.#meterProvider = provider;
       this.#metrics = metricsOf(provider);

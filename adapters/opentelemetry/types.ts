@@ -1,4 +1,4 @@
-import type { Attributes } from '@opentelemetry/api';
+import type { Attributes, MeterProvider, TracerProvider } from '@opentelemetry/api';
 
 /** What a `relation` function is told of a message that is about to be handled. */
 export interface MessageInfo {
@@ -30,4 +30,8 @@ export interface OpenTelemetryOptions {
    * `undefined` removes a built-in attribute.
    */
   attributes?: ((info: OperationInfo) => Attributes | undefined) | undefined;
+  /** Where the spans go. Default: the global provider. */
+  tracerProvider?: TracerProvider | undefined;
+  /** Where the metrics go. Default: the global provider. */
+  meterProvider?: MeterProvider | undefined;
 }

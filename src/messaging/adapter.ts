@@ -87,15 +87,15 @@ export function defineAdapter<M, H = object, R extends Route = Route, Own = unkn
     },
 
     wrapHandler(handler, options, locate) {
-      return wrapMessageHandler(definition, defaults.extend(options), handler, locate, false);
+      return wrapMessageHandler(definition, defaults.withOptions(options), handler, locate, false);
     },
 
     wrapBatchHandler(handler, options, locate) {
-      return wrapBatchHandler(definition, defaults.extend(options), handler, locate);
+      return wrapBatchHandler(definition, defaults.withOptions(options), handler, locate);
     },
 
     wrapClient(client, options, instrument) {
-      wrapClient(definition, defaults.extend(options), client, instrument);
+      wrapClient(definition, defaults.withOptions(options), client, instrument);
       return client;
     },
   };

@@ -1,12 +1,13 @@
 // Wraps a client, once, and gives the adapter the two sides of it to work with.
 import { namesToRead } from '../carrier/header-names.js';
 import { activeTracer } from '../runtime/built-in-tracer.js';
+import { addToLayer, layerOn } from '../runtime/layers.js';
 import type { Options } from '../runtime/options.js';
 import type { SettingsSource } from '../runtime/settings.js';
-import { shared } from '../runtime/shared.js';
+import { type Layer, shared } from '../runtime/shared.js';
 import { warnOnce } from '../runtime/warnings.js';
 import { expect, expectFunction, expectObject } from '../values/expect.js';
-import type { ResolvedDefinition, Route } from './definition.js';
+import { identityOf, type ResolvedDefinition, type Route } from './definition.js';
 import {
   type Handler,
   type LocateBatch,
@@ -67,17 +68,26 @@ export function wrapClient<M, H, R extends Route>(
   expectFunction(definition.copy, 'copy');
 
   shared.clientOptions ??= new WeakMap();
+  shared.layers ??= new WeakMap();
   if (shared.clients.has(client)) {
-    warnIfIgnored(source.options, shared.clientOptions.get(client));
+    wrapAgain(client, source.layer);
     return;
   }
-  instrument(
-    createSender(definition, source),
-    createReceiver(definition, source),
-    (child, instrumentChild) => wrapClient(definition, source, child, instrumentChild),
-  );
+
+  const wrapChild = (child: object, instrumentChild: Instrument<M, R>): void =>
+    wrapClient(definition, source.withLayer(layerOn(source.layer)), child, instrumentChild);
+  instrument(createSender(definition, source), createReceiver(definition, source), wrapChild);
   shared.clients.add(client);
-  shared.clientOptions.set(client, source.options);
+  shared.clientOptions.set(client, source.options ?? {});
+  shared.layers.set(client, source.layer);
+}
+
+/** The first options that are given by hand stand. A client of an earlier release has no layer. */
+function wrapAgain(client: object, added: Layer): void {
+  const layer = shared.layers?.get(client);
+  const byHand = layer ? layer.options : shared.clientOptions?.get(client);
+  if (added.options && byHand) warnIfIgnored(added.options, byHand);
+  if (layer) addToLayer(layer, added);
 }
 
 function isThenable(client: object): boolean {
@@ -88,15 +98,16 @@ function createReceiver<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   source: SettingsSource<M>,
 ): Receiver<M, R> {
-  const options = source.hasOptions ? source.options : undefined;
   let listed: { settings: object; names: readonly string[] } | undefined;
   return {
     wrapHandler: (handler, locate) => wrapMessageHandler(definition, source, handler, locate, true),
     wrapBatchHandler: (handler, locate) => wrapBatchHandler(definition, source, handler, locate),
     received(message, route) {
+      const { options } = source;
       if (options || route) noteOrigin(definition, message, { options, route });
     },
-    failed: (message, errorType) => activeTracer().markFailed?.(message, errorType),
+    failed: (message, errorType) =>
+      activeTracer().markFailed?.(identityOf(definition, message), errorType),
     recordsFailures: () => activeTracer().markFailed !== undefined,
     options: () => source.current(),
     headerNames() {
@@ -107,9 +118,7 @@ function createReceiver<M, H, R extends Route>(
   };
 }
 
-/** `inForce` is unknown for a client that the first release wrapped. */
-function warnIfIgnored(given: Options<never>, inForce: Options<never> | undefined): void {
-  if (inForce === undefined) return;
+function warnIfIgnored(given: Options<never>, inForce: Options<never>): void {
   const names = Object.keys(given) as (keyof Options)[];
   const ignored = names.filter((name) => !isSameValue(given[name], inForce[name]));
   if (ignored.length === 0) return;

@@ -98,6 +98,8 @@ export interface AdapterDefinition<
   unwrap?(given: M): Unwrapped<M, R> | undefined;
   /** The message that a client received, if a layer on top of the client has wrapped it in this one. */
   innerMessage?(message: M): object | undefined;
+  /** Where a handler's arguments have the callback by which it tells that it is done, if they do. */
+  doneCallbackAt?(args: readonly unknown[]): number | undefined;
   /** Further headers to try in turn, such as an envelope's, when the message's own hold no context. */
   readElsewhere?(
     message: M,
@@ -124,4 +126,12 @@ export function describerOf<M, H, R extends Route>(
   route: R | undefined,
 ): () => Description {
   return () => definition.describe?.(message, route) ?? route ?? {};
+}
+
+/** The object that stands for one delivery of a message, in every layer that sees it. */
+export function identityOf<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  message: M,
+): unknown {
+  return (message && definition.innerMessage?.(message)) ?? message;
 }

@@ -40,7 +40,7 @@ export function either(first: OptionRule, second: OptionRule): OptionRule {
   };
 }
 
-function objectWith(...methods: string[]): OptionRule {
+export function objectWith(...methods: string[]): OptionRule {
   return {
     accepts: (value) =>
       methods.every((name) => typeof (value as Record<string, unknown>)?.[name] === 'function'),

@@ -1,10 +1,12 @@
 // Settings are options that have been checked and completed. From the weakest to the strongest,
-// they come from the built-in defaults, `configure`, the client, and the handler or the call.
+// they come from the built-in defaults, `configure`, a root, the client, and the handler or the
+// call.
 import { MAX_TRACESTATE_BYTES } from '../values/trace-state.js';
 import type { EventSink } from './events.js';
+import { flatten, type Flattened, layerOf, rootIn } from './layers.js';
 import { assignOptions, CORE_RULES, type OptionRules } from './option-rules.js';
 import { FORMAT_NAMES, type Options } from './options.js';
-import { shared } from './shared.js';
+import { type Layer, shared } from './shared.js';
 
 type WithoutDefault = 'maxMessageBytes' | 'frameMax' | 'headersFrom' | 'onEvent';
 
@@ -53,37 +55,56 @@ function builtInSettings<Message>(system: string | undefined): Settings<Message>
 
 const NO_FORMATS = [] as const;
 
-/** The settings of one adapter, client or handler. They follow later calls of `configure`. */
+/** The settings of one adapter, client or handler. They follow `configure`, and their layers. */
 export class SettingsSource<Message> {
   readonly #system: string | undefined;
   readonly #rules: OptionRules;
-  /** The options that were given, checked and without those that are `undefined`. */
-  readonly options: Options<Message>;
-  readonly hasOptions: boolean;
+  readonly layer: Layer;
 
-  #settings: Settings<Message>;
+  #flattened!: Flattened;
+  #options: Options<Message> | undefined;
+  #settings!: Settings<Message>;
   #defaultsInUse: object | undefined;
+  #layerChangesInUse: number | undefined;
 
-  constructor(system?: string, rules: OptionRules = CORE_RULES, options: Options<Message> = {}) {
+  constructor(system?: string, rules: OptionRules = CORE_RULES, layer = layerOf(undefined, rules)) {
     this.#system = system;
     this.#rules = rules;
-    this.options = options;
-    this.hasOptions = Object.keys(options).length > 0;
-    this.#defaultsInUse = shared.defaults;
-    this.#settings = this.#resolve(undefined);
+    this.layer = layer;
+    this.#update();
   }
 
-  /** A source with stronger options on top of these. Throws if they are wrong. */
-  extend(options: unknown): SettingsSource<Message> {
-    const merged = assignOptions({ ...this.options }, options, this.#rules);
-    return new SettingsSource(this.#system, this.#rules, merged);
+  /** The source of a wrapper that is given these options. Throws if they are wrong. */
+  withOptions(options: unknown): SettingsSource<Message> {
+    return this.withLayer(layerOf(options, this.#rules));
+  }
+
+  withLayer(layer: Layer): SettingsSource<Message> {
+    return new SettingsSource(this.#system, this.#rules, layer);
+  }
+
+  /** The options that were given, if there are any. They are checked, and none is `undefined`. */
+  get options(): Options<Message> | undefined {
+    this.current();
+    return this.#options;
+  }
+
+  /** Those of them that come from a root. */
+  get rootOptions(): Options<never> | undefined {
+    this.current();
+    return this.#flattened.ofRoots;
+  }
+
+  /** The options, with those of the client that received a message in their place among them. */
+  over(clientOptions: Options<never> | undefined): Options<never> {
+    this.current();
+    return { ...this.#flattened.ofRoots, ...clientOptions, ...this.#flattened.byHand };
   }
 
   current(): Settings<Message> {
-    if (this.#defaultsInUse !== shared.defaults) {
-      this.#defaultsInUse = shared.defaults;
-      this.#settings = this.#resolve(undefined);
-    }
+    const isOutdated =
+      this.#defaultsInUse !== shared.defaults || this.#layerChangesInUse !== shared.layerChanges;
+    if (isOutdated) this.#update();
     return this.#settings;
   }
 
@@ -92,15 +113,29 @@ export class SettingsSource<Message> {
    * `clientOptions` are those of the client that received the message, and fill in the rest.
    */
   forCall(options: unknown, clientOptions?: object): Settings<Message> {
-    if (options === undefined && clientOptions === undefined) return this.current();
+    const current = this.current();
+    if (options === undefined && clientOptions === undefined) return current;
+    if (rootIn(options)) return this.withOptions(options).forCall(undefined, clientOptions);
     return assignOptions(this.#resolve(clientOptions), options, this.#rules);
   }
 
+  #update(): void {
+    this.#defaultsInUse = shared.defaults;
+    this.#layerChangesInUse = shared.layerChanges;
+    this.#flattened = flatten(this.layer);
+    const { ofRoots, byHand } = this.#flattened;
+    this.#options = (ofRoots ? { ...ofRoots, ...byHand } : byHand) as Options<Message> | undefined;
+    this.#settings = this.#resolve(undefined);
+  }
+
   #resolve(clientOptions: object | undefined): Settings<Message> {
+    const { ofRoots, byHand, isOff } = this.#flattened;
     const settings = builtInSettings<Message>(this.#system);
     if (shared.defaults) Object.assign(settings, shared.defaults);
+    if (ofRoots) Object.assign(settings, ofRoots);
     if (clientOptions) Object.assign(settings, clientOptions);
-    if (this.hasOptions) Object.assign(settings, this.options);
+    if (byHand) Object.assign(settings, byHand);
+    if (isOff) settings.enabled = false;
     return settings;
   }
 }

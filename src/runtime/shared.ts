@@ -35,6 +35,21 @@ interface Shared {
   consumedStorage?: AsyncLocalStorage<Consumed | undefined>;
   /** The send that has called its client, for as long as that call has not returned. */
   handover?: Handover | undefined;
+  /** The layer of options of each wrapped client. */
+  layers?: WeakMap<object, Layer>;
+  /** How often a layer has been changed. */
+  layerChanges?: number;
+  /** From a received message to the context that was made for it. */
+  madeContexts?: WeakMap<object, { context: TraceContext; parentTraceId: string | undefined }>;
+}
+
+/** See layers.ts. */
+export interface Layer {
+  /** `undefined` for a client that only its root or its parent has wrapped. */
+  options: Options<never> | undefined;
+  readonly below: Layer[];
+  readonly isRoot?: boolean;
+  isOff?: boolean;
 }
 
 export interface Consumed {
@@ -78,6 +93,8 @@ export interface WrappedHandler {
   options: Options<never>;
   /** Which adapter wrapped it and how, such as `kafka batch`. The first release does not say. */
   kind?: string;
+  /** Where `options` came from. Earlier releases do not say. */
+  layer?: Layer;
 }
 
 export interface Origin {

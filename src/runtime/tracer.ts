@@ -25,6 +25,8 @@ export interface Tracer {
   runWithBaggage?<T>(baggage: Baggage, fn: () => T): T;
   /** Records a failure for a message whose handler is running. For any other it does nothing. */
   markFailed?(message: unknown, errorType: string): void;
+  /** Keeps the span of a message whose handler is running open, until the result is called. */
+  hold?(message: unknown): ((error?: unknown) => void) | undefined;
   /** Called when a wrapper starts a trace. */
   traceStarted?(): void;
   /** The tracer links to no sender, so a context that is not continued need not be read. */
@@ -61,6 +63,8 @@ export interface Arrival {
   /** What the handler would run in without a tracer. */
   chosen: TraceContext | undefined;
   message?: unknown;
+  /** The same object in every layer that sees this delivery. Without it, `message` is that. */
+  identity?: unknown;
   /** What `sender` was made from, if it came in another tracer's format. */
   foreign?: ForeignContext | undefined;
 }

@@ -14,6 +14,8 @@ const ALLOWED = [
   ['adapters/opentelemetry/a.ts', 'src/tracer-seam.ts'],
   ['adapters/sqs/a.ts', 'adapters/aws/headers.ts'],
   ['adapters/sns/a.ts', 'adapters/aws/headers.ts'],
+  ['adapters/nats/d.ts', 'adapters/common/lookalikes.ts'],
+  ['adapters/instrumentation/a.ts', 'adapters/sqs/index.ts'],
   ['adapters/lambda/a.ts', 'adapters/sqs/definition.ts'],
 ];
 
@@ -34,6 +36,7 @@ const FORBIDDEN = [
   ['adapters/kafkajs/x.ts', 'adapters/aws/headers.ts', 'between-adapters'],
   ['adapters/sqs/x.ts', 'adapters/sns/definition.ts', 'between-adapters'],
   ['adapters/aws/y.ts', 'adapters/sqs/definition.ts', 'between-adapters'],
+  ['adapters/instrumentation/x.ts', 'adapters/sqs/definition.ts', 'between-adapters'],
   ['adapters/lambda/x.ts', 'adapters/sqs/index.ts', 'between-adapters'],
 ];
 

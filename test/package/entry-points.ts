@@ -7,5 +7,6 @@ export const specifierOf = (entry: string) => `trace-carrier${entry === 'core' ?
 /** The entry points that cannot work without a value of a peer's, each with that peer. */
 export const LOADED_PEERS = {
   opentelemetry: '@opentelemetry/api',
+  instrumentation: '@opentelemetry/instrumentation',
 };
 export const WITHOUT_PEERS = ENTRIES.filter((entry) => !(entry in LOADED_PEERS));

@@ -117,6 +117,7 @@ describe('the types', () => {
     lambda: ['@types/aws-lambda', '@aws-sdk/client-sqs', '@aws-sdk/client-sns'],
     nats: ['@nats-io/transport-node'],
     opentelemetry: ['@opentelemetry/api'],
+    instrumentation: ['@opentelemetry/api', '@opentelemetry/instrumentation'],
   };
 
   // Each entry point has a user's program of its name in users/.

@@ -9,10 +9,16 @@ import { quietly, type Settings, type SettingsSource } from '../../runtime/setti
 import type { Arrival, Tracer } from '../../runtime/tracer.js';
 import { warnOnce } from '../../runtime/warnings.js';
 import type { TraceContext } from '../../values/trace-context.js';
-import { describerOf, type ResolvedDefinition, type Route, type Unwrapped } from '../definition.js';
-import { nextContext } from '../next-context.js';
+import {
+  describerOf,
+  identityOf,
+  type ResolvedDefinition,
+  type Route,
+  type Unwrapped,
+} from '../definition.js';
 import { readMessage } from '../read-message.js';
 import { outsideHandover } from '../send/handover.js';
+import { chooseContext } from './choose-context.js';
 import { consumedOf, distrustOf, mergeConsumed } from './note-consumed.js';
 import { originOf } from './origins.js';
 
@@ -152,12 +158,14 @@ function arrivalOf<M, H, R extends Route>(
   const isRead = isTrusted || !tracer.makesNoLinks;
   const found = isRead ? readMessage(definition, settings, message) : NOTHING;
   const trusted = isTrusted ? found : NOTHING;
+  const identity = identityOf(definition, message);
   return {
     describe: describerOf(definition, message, route),
     sender: found.context,
     baggage: trusted.baggage,
-    chosen: nextContext(trusted.context, trusted.baggage, mode, settings),
+    chosen: chooseContext(identity, trusted, mode, settings),
     message,
+    identity,
     foreign: found.foreign,
   };
 }

@@ -1,5 +1,7 @@
 // Wraps a consumer's handlers.
 import { run } from '../../runtime/active.js';
+import { holdSpan } from '../../runtime/hold.js';
+import { layerOn } from '../../runtime/layers.js';
 import type { SettingsSource } from '../../runtime/settings.js';
 import { shared } from '../../runtime/shared.js';
 import { expectFunction } from '../../values/expect.js';
@@ -29,7 +31,6 @@ export function wrapMessageHandler<M, H, R extends Route, This, Args extends unk
 ): Handler<This, Args, Result> {
   const kind = `${definition.system} message`;
   const { handler, source } = withoutEarlierWrapper(given, kind, outer);
-  const passesOptionsOn = isClients && outer.hasOptions;
 
   function wrapper(this: This, ...args: Args): Result {
     const call = (): Result => handler.apply(this, args);
@@ -41,10 +42,40 @@ export function wrapMessageHandler<M, H, R extends Route, This, Args extends unk
     const incoming = isClients
       ? incomingFromClient(definition, source, message, route)
       : incomingOf(definition, source, undefined, message, route);
-    if (passesOptionsOn) noteOrigin(definition, message, { options: outer.options, route });
-    return handleMessage(definition, incoming, call);
+    // A root stands in for the client where there is none to wrap, as for a BullMQ worker.
+    const options = isClients ? outer.options : source.rootOptions;
+    if (options && (isClients || !originOf(definition, message))) {
+      noteOrigin(definition, message, { options, route });
+    }
+
+    const doneAt = incoming.settings.enabled ? definition.doneCallbackAt?.(args) : undefined;
+    if (doneAt === undefined) return handleMessage(definition, incoming, call);
+    return handleMessage(definition, incoming, () =>
+      untilDone(message as object, args, doneAt, call),
+    );
   }
   return register(wrapper, handler, source, kind);
+}
+
+/** Calls a handler whose work ends when it calls the callback at `doneAt`, or when it throws. */
+function untilDone<Result>(
+  message: object,
+  args: unknown[],
+  doneAt: number,
+  call: () => Result,
+): Result {
+  const done = args[doneAt] as (...answer: unknown[]) => unknown;
+  const release = holdSpan(message);
+  args[doneAt] = (...answer: unknown[]) => {
+    release(answer[0]);
+    return done(...answer);
+  };
+  try {
+    return call();
+  } catch (error) {
+    release();
+    throw error;
+  }
 }
 
 export function wrapBatchHandler<M, H, R extends Route, This, Args extends unknown[], Result>(
@@ -62,10 +93,11 @@ export function wrapBatchHandler<M, H, R extends Route, This, Args extends unkno
     const messages: readonly M[] = Array.isArray(located) ? located : [];
 
     // The handler enters each message with `withMessage`, which must not trust it any more than this.
-    if (source.hasOptions) {
+    const own = source.options;
+    if (own) {
       for (const message of messages) {
         const earlier = originOf(definition, message);
-        const options = earlier ? { ...earlier.options, ...source.options } : source.options;
+        const options = earlier ? source.over(earlier.options) : own;
         noteOrigin(definition, message, { options, route: route ?? earlier?.route });
       }
     }
@@ -90,16 +122,20 @@ function withoutEarlierWrapper<M, F extends object>(
   const earlier = shared.handlers.get(given);
   const isSameKind = earlier !== undefined && (earlier.kind ?? kind) === kind;
   if (!isSameKind) return { handler: given, source: outer };
-  return { handler: earlier.handler as F, source: outer.extend(earlier.options) };
+  const earlierLayer = earlier.layer ?? { options: earlier.options, below: [] };
+  return {
+    handler: earlier.handler as F,
+    source: outer.withLayer(layerOn(outer.layer, earlierLayer)),
+  };
 }
 
 function register<M, F extends (...args: never[]) => unknown>(
   wrapper: F,
   handler: { length: number },
-  { options }: SettingsSource<M>,
+  { options = {}, layer }: SettingsSource<M>,
   kind: string,
 ): F {
-  shared.handlers.set(wrapper, { handler, options, kind });
+  shared.handlers.set(wrapper, { handler, options, kind, layer });
   // Some clients look at how many parameters a handler has, to decide what to pass to it.
   return Object.defineProperty(wrapper, 'length', { value: handler.length });
 }

@@ -2,6 +2,7 @@
 // another, as from `sendToQueue` to `publish`, and a layer on top of a client passes it to that
 // client. However many wrappers see the message on its way, it gets one context and one span.
 import { decode } from '../../carrier/decode.js';
+import { bindToCaller } from '../../runtime/active.js';
 import { QUIET } from '../../runtime/events.js';
 import { type Handover, shared, type Traced } from '../../runtime/shared.js';
 import type { ResolvedDefinition, Route } from '../definition.js';
@@ -15,6 +16,32 @@ export function handoverOf<M, H, R extends Route>(
   if (handover?.system !== definition.system || message === undefined) return undefined;
   const messages = handover.messages as readonly Traced<M>[];
   return messages.some((traced) => isSame(definition, traced, message)) ? handover : undefined;
+}
+
+/** Calls `fn`, which sends `message` through a wrapped client, as a part of the earlier send. */
+export type ResumeHandover = <T>(message: unknown, fn: () => T) => T;
+
+/**
+ * For a layer that buffers a message, and passes it to a wrapped client later. Call this inside
+ * `deliver`, and keep the result with the message.
+ */
+export function deferHandover(): ResumeHandover {
+  const { handover } = shared;
+  const isKept = handover?.messages.some((traced) => traced.isKept) ?? true;
+
+  // The sender's context comes back too, since another tracer on the client below goes by it.
+  return bindToCaller(<T>(message: unknown, fn: () => T): T => {
+    const earlier = shared.handover;
+    shared.handover = handover && {
+      ...handover,
+      messages: [{ given: message, sent: message, isKept }],
+    };
+    try {
+      return fn();
+    } finally {
+      shared.handover = earlier;
+    }
+  });
 }
 
 /** A client may call a handler before a send returns. What that handler sends is a new send. */

@@ -1,0 +1,41 @@
+// Replaces the methods of a `Kafka` object, so that every producer and consumer it makes is wrapped.
+import type { Instrument } from '../../src/index.js';
+import { wrapMethods } from '../../src/kit.js';
+import type { KafkaMessage, KafkaRoute } from './types.js';
+import { consumerInstrument, isProducer, producerInstrument } from './wrap.js';
+
+/** kafkajs's configuration of a consumer, and Confluent's two forms of it. */
+interface ConsumerConfig {
+  groupId?: string;
+  kafkaJS?: { groupId?: string };
+  'group.id'?: string;
+}
+
+/** A user's mock may give anything for a producer or a consumer. */
+interface Kafka {
+  producer: (...args: unknown[]) => object | undefined;
+  consumer: (config?: ConsumerConfig, ...rest: unknown[]) => { run?: unknown } | undefined;
+}
+
+export function kafkaInstrument(kafka: object): Instrument<KafkaMessage, KafkaRoute> {
+  return (_sender, _receiver, wrapChild) => {
+    wrapMethods(kafka as Kafka, {
+      producer: (original) =>
+        function (this: unknown, ...args) {
+          const producer = original.apply(this, args);
+          if (isProducer(producer)) wrapChild(producer, producerInstrument(producer));
+          return producer;
+        },
+
+      consumer: (original) =>
+        function (this: unknown, ...args) {
+          const consumer = original.apply(this, args);
+          if (typeof consumer?.run !== 'function') return consumer;
+          const [config] = args;
+          const groupId = config?.groupId ?? config?.kafkaJS?.groupId ?? config?.['group.id'];
+          wrapChild(consumer, consumerInstrument(consumer, groupId));
+          return consumer;
+        },
+    });
+  };
+}
