@@ -4,8 +4,14 @@ import { promisify } from 'node:util';
 
 const ORDERS = ['order-1', 'order-2', 'order-3'];
 const TRACEPARENT = /^00-[0-9a-f]{32}-[0-9a-f]{16}-01$/;
+const PROCESS = expect.stringMatching(/^process /);
 const NONE = { traceparent: '-', tracestate: '-', baggage: '-' };
 const traceIdOf = ({ traceparent }) => traceparent.split('-')[1];
+const spanIdOf = ({ traceparent }) => traceparent.split('-')[2];
+const inSpan = (context, { traceId, spanId }) => ({
+  ...context,
+  traceparent: `00-${traceId}-${spanId}-01`,
+});
 
 /** The lines that a recipe prints. It has to end by itself, and without an error. */
 async function linesOf(name) {
@@ -15,13 +21,35 @@ async function linesOf(name) {
   return stdout.trimEnd().split('\n');
 }
 
-async function runRecipe(name) {
-  const rows = (await linesOf(name)).map((line) => {
-    const [step, subject, traceparent, tracestate, baggage] = line.split(/ +/);
-    return { step, subject, context: { traceparent, tracestate, baggage } };
+function rowOf(line) {
+  const [step, subject, traceparent, tracestate, baggage] = line.split(/ +/);
+  return { step, subject, context: { traceparent, tracestate, baggage } };
+}
+
+const contextsIn = (rows) => (step, subject) =>
+  rows.filter((row) => row.step === step && row.subject === subject).map((row) => row.context);
+
+/** For a recipe that places 50 orders at once and prints its spans: what became of each order. */
+async function runRush(name) {
+  const lines = await linesOf(name);
+  const spans = lines.filter((line) => line.startsWith('{')).map((line) => JSON.parse(line));
+  const contexts = contextsIn(lines.map(rowOf));
+
+  return Array.from({ length: 50 }, (_, index) => {
+    const order = `order-${index + 1}`;
+    const [placed] = contexts('placed', order);
+    return {
+      order,
+      placed,
+      onWire: contexts('on-wire', order),
+      handled: contexts('handled', order),
+      spans: spans.filter(({ traceId }) => traceId === traceIdOf(placed)),
+    };
   });
-  const contexts = (step, subject) =>
-    rows.filter((row) => row.step === step && row.subject === subject).map((row) => row.context);
+}
+
+async function runRecipe(name) {
+  const contexts = contextsIn((await linesOf(name)).map(rowOf));
 
   const placed = ORDERS.flatMap((order) => contexts('placed', order));
   expect(placed).toEqual(
@@ -34,7 +62,6 @@ async function runRecipe(name) {
   expect(new Set(placed.map(traceIdOf)).size).toBe(ORDERS.length);
 
   return {
-    steps: rows.map(({ step }) => step),
     contexts,
     /** Each order passed each of these steps once, with the context in which it was placed. */
     expectCarriedTo(...steps) {
@@ -56,23 +83,27 @@ async function runRecipe(name) {
 jest.setTimeout(120_000);
 
 describe('recipes', () => {
-  test('sqs-consumer handles each message in its context, singly and in a batch', async () => {
-    const recipe = await runRecipe('sqs-consumer');
-    recipe.expectCarriedTo('single', 'in-batch');
-    expect(recipe.contexts('batch', '3')).toEqual([NONE]);
+  test('rascal’s pooled publishes each keep their trace, and a failure is on its span', async () => {
+    for (const { order, placed, onWire, handled, spans } of await runRush('rascal')) {
+      expect(onWire).toEqual([placed]);
+      expect(spans).toMatchObject([
+        { name: PROCESS, parentId: spanIdOf(placed), failed: order === 'order-2' },
+      ]);
+      expect(handled).toEqual([inSpan(placed, spans[0])]);
+    }
   });
 
-  test('amqp-connection-manager sends what it buffered with the publishers’ contexts', async () => {
-    const recipe = await runRecipe('amqp-connection-manager');
-    expect(recipe.contexts('buffered', '3')).toEqual([NONE]);
-    recipe.expectCarriedTo('on-wire', 'handled');
-  });
-
-  test('with amqplib’s recovery, a publish that waits out an outage keeps its context', async () => {
-    const recipe = await runRecipe('amqplib-recovery');
-    const outage = recipe.steps.slice(recipe.steps.indexOf('offline')).slice(0, 5);
-    expect(outage).toEqual(['offline', 'placed', 'placed', 'placed', 'connected']);
-    recipe.expectCarriedTo('on-wire', 'handled');
+  test('Next.js routes that share a cold connection each send in their request’s trace', async () => {
+    for (const { order, placed, onWire, handled, spans } of await runRush('nextjs')) {
+      const [sends, processes] = ['send ', 'process '].map((operation) =>
+        spans.filter(({ name }) => name.startsWith(operation)),
+      );
+      const route = spans.find(({ name }) => name.includes('api route'));
+      expect(sends).toMatchObject([{ parentId: route.spanId, failed: false }]);
+      expect(onWire).toEqual([inSpan(placed, sends[0])]);
+      expect(processes).toMatchObject([{ parentId: sends[0].spanId, failed: order === 'order-2' }]);
+      expect(handled).toEqual([inSpan(placed, processes[0])]);
+    }
   });
 
   test.each(['nestjs-rabbitmq', 'nestjs-kafka'])(

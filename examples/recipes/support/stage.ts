@@ -11,8 +11,11 @@ export function uniqueName(): string {
 
 export const ORDERS = ['order-1', 'order-2', 'order-3'];
 
+/** Enough orders at once that most of them wait for a connection or a channel. */
+export const RUSH = Array.from({ length: 50 }, (_, index) => `order-${index + 1}`);
+
 /** Calls `fn` for all the orders at once, each in a trace of its own, as requests would. */
-export function placeOrders<T>(fn: (order: string) => T): Promise<Awaited<T>[]> {
+export function placeOrders<T>(fn: (order: string) => T, orders = ORDERS): Promise<Awaited<T>[]> {
   const place = (order: string): T => {
     const context = TraceContext.create({ random: false })
       .child({ traceState: TraceState.parse(`shop=${order}`) })
@@ -20,7 +23,7 @@ export function placeOrders<T>(fn: (order: string) => T): Promise<Awaited<T>[]> 
     show('placed', order, context);
     return run(context, () => fn(order));
   };
-  return Promise.all(ORDERS.map(place));
+  return Promise.all(orders.map(place));
 }
 
 const shown: string[] = [];
