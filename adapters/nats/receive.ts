@@ -49,26 +49,22 @@ export function wrapCallback(
   { receiver, extract }: Consumer,
 ): SubscriptionCallback {
   // The callback of such a subscription is the client's own, which hands the message on.
-  if (!isApplicationSubject(subject) || isOwnInbox(subject, route.connection)) {
-    return function (error, message) {
-      if (!error) receiver.received(message, route);
-      const call = (): unknown => callback.call(this, error, message);
-      return receiver.options().enabled ? run(undefined, call) : call();
-    };
-  }
-
+  const isClientsOwn = !isApplicationSubject(subject) || isOwnInbox(subject, route.connection);
   const traced = receiver.wrapHandler(callback, (error, message) => [
     locateMessage(error, message),
     route,
   ]);
-  return function (error, message) {
-    if (error || !isFromStream(message)) return traced.call(this, error, message);
 
-    // A push consumer's callback hands the message on too. Its span is made where it is handled, by
+  return function (error, message) {
+    // So is that of a JetStream consumer. The message's span is made where it is handled, by
     // `wrapHandler` or `withMessage`. Code that uses neither still continues the sender's trace.
-    receiver.received(message, route);
+    const isStored = !error && isFromStream(message);
+    if (!isClientsOwn && !isStored) return traced.call(this, error, message);
+
+    if (!error) receiver.received(message, route);
     const call = (): unknown => callback.call(this, error, message);
-    return receiver.options().enabled ? run(extract(message), call) : call();
+    if (!receiver.options().enabled) return call();
+    return run(isStored ? extract(message) : undefined, call);
   };
 }
 

@@ -7,6 +7,7 @@ import {
   withMessage,
   wrapConsumer,
   wrapHandler,
+  wrapKafka,
   wrapProducer,
 } from 'trace-carrier/kafkajs';
 import { eventually, uniqueName } from '../support/clients.js';
@@ -210,4 +211,19 @@ describe('Confluent’s KafkaJS-style consumer', () => {
     expect(seen).toEqual([FIELDS, OTHER, undefined]);
     expect([...around]).toEqual([undefined]);
   });
+});
+
+test('wrapKafka traces the producers and consumers that Confluent’s Kafka makes', async () => {
+  const topic = await topicWith();
+  const kafkaJS = { brokers: BROKERS.split(','), logLevel: logLevel.NOTHING };
+  const root = wrapKafka(new Kafka({ kafkaJS }));
+  const producer = await connected(root.producer());
+  await run(CONTEXT, () => producer.send({ topic, messages: [{ value: 'a' }] }));
+
+  const config = { kafkaJS: { groupId: uniqueName(), fromBeginning: true } };
+  const consumer = await connected(root.consumer(config));
+  await consumer.subscribe({ topics: [topic] });
+  let seen;
+  await consumer.run({ eachMessage: async () => void (seen = current()) });
+  expect(await eventually(() => seen)).toEqual(CONTEXT);
 });

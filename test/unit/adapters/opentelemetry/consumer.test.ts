@@ -128,7 +128,7 @@ describe('a message that the application refuses', () => {
     expect(errorTypes()).toEqual(['reject']);
   });
 
-  test('fails both its handler and a withMessage around the refusal, with the first cause', () => {
+  test('inside a withMessage fails the one span of its handler, with the first cause', () => {
     setUp();
     const handle = handler((message) => {
       adapter.withMessage(message, () => {});
@@ -136,7 +136,7 @@ describe('a message that the application refuses', () => {
       throw new RangeError('bad');
     });
     expect(() => handle(full)).toThrow('bad');
-    expect(errorTypes()).toEqual(['nack', undefined, 'nack']);
+    expect(errorTypes()).toEqual(['nack']);
     expect(spans[0].events).toMatchObject([{ attributes: { 'exception.type': 'RangeError' } }]);
   });
 
