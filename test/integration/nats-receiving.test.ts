@@ -158,7 +158,7 @@ describe('on a connection that was opened in another trace', () => {
   test.each([
     ['a subscription', CONTEXT.traceId],
     ['a push consumer', CONTEXT.traceId],
-    ['a pull consumer', TRACE_ID],
+    ['a pull consumer', CONTEXT.traceId],
     ['an inbox', undefined],
     ['a subject of the client', undefined],
   ])('the callback of %s runs in the trace %s', async (name, traceId) => {
