@@ -11,6 +11,7 @@ function wrapperFor(hooks: Hooks, options: Options): Wrap {
 
 export function hookPromiseApi(hooks: Hooks, options: Options): void {
   const wrap = wrapperFor(hooks, options);
+  const wrapResult = hooks.whenResolved(wrap);
   hooks.function(
     'connect',
     (connect) =>
@@ -19,7 +20,7 @@ export function hookPromiseApi(hooks: Hooks, options: Options): void {
           this,
           args.map((each) => withWrappedSetup(each, wrap)),
         );
-        return (connecting as PromiseLike<unknown>).then(wrap);
+        return wrapResult(connecting);
       },
   );
 }

@@ -38,6 +38,15 @@ export class Hooks {
     return (given) => (guarded(this.#packageName, () => wrap(given)) ?? given) as T;
   }
 
+  /** Gives a function that passes a promise's value to `wrap`, and returns anything else as it is. */
+  whenResolved(wrap: (value: unknown) => unknown): (result: unknown) => unknown {
+    return this.guard((result) => {
+      const promise = result as Partial<PromiseLike<unknown>> | undefined;
+      if (typeof promise?.then !== 'function') throw new TypeError('it returned no promise');
+      return promise.then(wrap);
+    });
+  }
+
   /** Replaces an exported function. */
   function(name: string, replace: (original: Method) => Method): void {
     const original = this.#exported(name);

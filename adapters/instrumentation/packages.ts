@@ -68,11 +68,12 @@ const hookMqtt: HookPackage = (hooks, options) => {
 
 const hookNats: HookPackage = (hooks, options) => {
   const wrap = hooks.guard((connection) => nats.wrapConnection(connection as never, options));
+  const wrapResult = hooks.whenResolved(wrap);
   hooks.function(
     'connect',
     (connect) =>
-      async function (...args) {
-        return wrap(await connect.apply(this, args));
+      function (...args) {
+        return wrapResult(connect.apply(this, args));
       },
   );
 };
