@@ -27,7 +27,11 @@ const oldPackages = {
 const folders = ['unit', 'integration', 'package', 'compat', 'faults', 'interop', 'kafka-clients'];
 
 export default {
-  projects: [...folders.map((name) => project(name)), project('versions', oldPackages)],
+  projects: [
+    ...folders.map((name) => project(name)),
+    project('versions', oldPackages),
+    { ...project('frameworks'), globalSetup: '<rootDir>/test/frameworks/build.js' },
+  ],
   // Jest's default leaves one of two cores idle, and most tests only wait for a broker.
   maxWorkers: Math.max(2, availableParallelism() - 1),
   testTimeout: 60_000,

@@ -1,0 +1,25 @@
+// Jest's global set-up. It builds the package in a private folder, so that a build of dist/ that
+// runs at the same time cannot change it under the applications.
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+
+const SOURCES = [
+  ...['src', 'adapters', 'scripts/build.ts', 'scripts/entry-points.ts'],
+  ...['package.json', 'tsconfig.json', 'tsconfig.build.json'],
+];
+
+export default function build() {
+  if (process.env.BUILT_PACKAGE) return;
+
+  const folder = mkdtempSync(join(tmpdir(), 'trace-carrier-build-'));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  for (const path of SOURCES) cpSync(path, join(folder, path), { recursive: true });
+  symlinkSync(resolve('node_modules'), join(folder, 'node_modules'));
+  execFileSync(process.execPath, ['--import', 'tsx', 'scripts/build.ts'], {
+    cwd: folder,
+    stdio: 'inherit',
+  });
+  process.env.BUILT_PACKAGE = folder;
+}
