@@ -1,5 +1,6 @@
 // The three ways in which a package is hooked. Each sees an object that the application has made,
 // and hands it to a wrapper.
+import { run } from '../../src/index.js';
 import { warnOnce } from '../../src/kit.js';
 
 export type Exports = Record<string, unknown>;
@@ -67,7 +68,9 @@ export class Hooks {
     const replacement: Class = new Proxy(original, {
       construct(_original, args, newTarget): object {
         const target = newTarget === replacement ? original : newTarget;
-        return wrap(Reflect.construct(original, withArguments(args), target) as object);
+        const construct = (): object =>
+          Reflect.construct(original, withArguments(args), target) as object;
+        return wrap(hook.startsLoop ? run(undefined, construct) : construct());
       },
       get(_original, key, receiver): unknown {
         const value: unknown = Reflect.get(original, key, receiver);
@@ -77,6 +80,8 @@ export class Hooks {
       },
     });
     this.replacements[name] = replacement;
+    // So `instance.constructor` is the class that the application sees.
+    Reflect.set(original.prototype as object, 'constructor', replacement);
   }
 
   /** Wraps each instance of an exported class when this method of it is first called. */
@@ -115,4 +120,6 @@ export interface ClassHook {
   instance?: (instance: object) => unknown;
   /** The name of a static method that takes the constructor's arguments and makes an instance. */
   factory?: string;
+  /** The constructor starts a loop, which must not stay in the context of the request that made it. */
+  startsLoop?: boolean;
 }

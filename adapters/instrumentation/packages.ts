@@ -30,15 +30,21 @@ const hookSns: HookPackage = (hooks, options) => {
   hooks.firstCall('SNSClient', 'send', (client) => sns.wrapClient(client as never, options));
 };
 
-interface ConsumerOptions {
-  handleMessage?: Method;
-  handleMessageBatch?: Method;
-}
+const CONSUMER_CALLBACKS = [
+  'handleMessage',
+  'handleMessageBatch',
+  'preReceiveMessageCallback',
+  'postReceiveMessageCallback',
+] as const;
+
+type ConsumerOptions = Partial<Record<(typeof CONSUMER_CALLBACKS)[number], Method>>;
 
 /** Its client, whoever makes that, is traced as any other SQS client is. */
 const hookSqsConsumer: HookPackage = (hooks, options) => {
   function withWrappedHandlers([given, ...rest]: unknown[]): unknown[] {
     const config = copyOf(given as ConsumerOptions);
+    // A copy lacks the methods of a class.
+    for (const name of CONSUMER_CALLBACKS) config[name] ??= (given as ConsumerOptions)[name];
     const { handleMessage: one, handleMessageBatch: batch } = config;
     if (one) config.handleMessage = sqs.wrapHandler(one, options) as Method;
     if (batch) config.handleMessageBatch = sqs.wrapBatchHandler(batch, options) as Method;
@@ -53,6 +59,7 @@ const hookBullMq: HookPackage = (hooks, options) => {
     instance: (producer) => bullmq.wrapFlowProducer(producer as never, options),
   });
   hooks.class('Worker', {
+    startsLoop: true,
     // A processor can also be the path of a file, which then runs in another process or thread.
     arguments: (args) =>
       typeof args[1] === 'function'

@@ -49,7 +49,10 @@ export function layerOn(...below: Layer[]): Layer {
 
 /** Gives a client that is wrapped already what a further wrap of it brings. */
 export function addToLayer(layer: Layer, added: Layer): void {
-  const further = added.below.filter((each) => !layer.below.includes(each));
+  // A client can be its own child, as Confluent's producer is its own transaction.
+  const isNew = (each: Layer): boolean =>
+    !layer.below.includes(each) && !weakestFirst(each).includes(layer);
+  const further = added.below.filter(isNew);
   const takesOptions = layer.options === undefined && added.options !== undefined;
   if (further.length === 0 && !takesOptions) return;
   layer.below.push(...further);

@@ -75,3 +75,11 @@ test("a root's restart holds for its handler's message, unless a handler by hand
 test("a root's wrong option throws", () => {
   expect(() => createRoot({ mode: 'trust' })).toThrow('mode must be');
 });
+
+test('a producer that is its own transaction keeps its options', async () => {
+  const producer = wrapProducer(
+    { ...bareProducer(), transaction: async () => producer },
+    only('a'),
+  );
+  expect(sentBy(await producer.transaction()).baggage).toBe('a=1');
+});
