@@ -63,13 +63,13 @@ const adapterRules = [
   rule(
     'between-adapters',
     'An adapter does not import another.',
-    { path: '^adapters/([^/]+)/', pathNot: '^adapters/(sqs|sns|lambda|instrumentation)/' },
+    { path: '^adapters/([^/]+)/', pathNot: '^adapters/(sqs|sns|lambda|instrumentation|nestjs)/' },
     { path: ADAPTERS, pathNot: [OWN_FOLDER, COMMON] },
   ),
   rule(
     'between-adapters',
-    'The instrumentation hands objects to other adapters, and imports only their entry points.',
-    { path: '^adapters/(instrumentation)/' },
+    'The instrumentation and the NestJS module hand objects to adapters, and import only their entry points.',
+    { path: '^adapters/(instrumentation|nestjs)/' },
     { path: ADAPTERS, pathNot: [OWN_FOLDER, '^adapters/[^/]+/index\\.ts$'] },
   ),
   rule(

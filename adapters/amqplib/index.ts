@@ -56,6 +56,20 @@ export function wrapHandler<
   return adapter.wrapHandler(handler, options);
 }
 
+/** Runs a handler of messages that you have collected in no single one's context. */
+export function wrapBatchHandler<
+  Result,
+  Args extends [messages: readonly AmqpMessage[], ...rest: unknown[]] = [
+    messages: ConsumeMessage[],
+  ],
+  This = unknown,
+>(
+  handler: (this: This, ...args: Args) => Result,
+  options?: Options<Args[0][number]>,
+): (this: This, ...args: Args) => Result {
+  return adapter.wrapBatchHandler(handler, options);
+}
+
 /** A copy of the publish options, with `context` in its headers. */
 export function inject<T extends Amqp.Publish = Amqp.Publish>(
   context: TraceContext | undefined,

@@ -5,7 +5,7 @@ import { definition } from './definition.js';
 import { withoutEmptyHeaders } from './headers.js';
 import { type Emitter, IS_WRAPPED, wrapEmit } from './listeners.js';
 import type { ClientState, MqttMessage, MqttPacket, MqttProperties } from './types.js';
-import { type Publisher, publishWrappers } from './wrap.js';
+import { bindSubscribeCallback, type Publisher, publishWrappers } from './wrap.js';
 
 export { getter, setter } from './headers.js';
 export type { MqttMessage, MqttPacket, MqttProperties } from './types.js';
@@ -24,6 +24,7 @@ export function wrapClient<C extends { publish: unknown } | { publishAsync: unkn
       ...publishWrappers(target, sender, receiver),
       emit: (original) => wrapEmit(target, original, receiver),
     });
+    bindSubscribeCallback(client, receiver);
   });
 }
 

@@ -1,6 +1,6 @@
-// Replaces a client's `publish` and `publishAsync`.
+// Replaces a client's `publish`, `publishAsync` and `subscribe`.
 import type { Receipt, Receiver, Sender } from '../../src/index.js';
-import { bindToCaller, settlingCallback, type Wrappers } from '../../src/kit.js';
+import { bindToCaller, settlingCallback, wrapMethods, type Wrappers } from '../../src/kit.js';
 import { withoutEmptyHeaders, withProperties } from './headers.js';
 import { lacksProperties } from './size.js';
 import type { ClientState, MqttMessage, MqttRoute } from './types.js';
@@ -85,4 +85,26 @@ function topicOfAlias(client: ClientState, alias: number | undefined): string | 
 
 function withBoundStoreCallback(options: PublishOptions, callback: Callback): PublishOptions {
   return { ...options, cbStorePut: bindToCaller(callback) };
+}
+
+interface Subscriber {
+  subscribe: (this: unknown, ...args: unknown[]) => unknown;
+}
+
+/** A request is often published from the callback of the subscription to its replies. */
+export function bindSubscribeCallback(
+  client: object,
+  receiver: Receiver<MqttMessage, MqttRoute>,
+): void {
+  if (typeof (client as Partial<Subscriber>).subscribe !== 'function') return;
+  wrapMethods(client as Subscriber, {
+    subscribe: (original) =>
+      function (...args) {
+        const callback = args.at(-1);
+        if (typeof callback === 'function' && receiver.options().enabled) {
+          args[args.length - 1] = bindToCaller(callback as Callback);
+        }
+        return original.apply(this, args);
+      },
+  });
 }

@@ -11,7 +11,9 @@ export const DESTINATION_TEMPLATE = 'messaging.destination.template';
 export const ERROR_TYPE = 'error.type';
 
 /** The sending or the processing of one message. */
-export interface Operation extends OperationInfo {
+export interface Operation extends OperationInfo, Attributed {}
+
+export interface Attributed {
   /** The built-in attributes, as the `attributes` option has changed them. */
   attributes: otel.Attributes;
   /** What the `attributes` option gave. */
@@ -65,6 +67,20 @@ function builtInAttributes(
 
 function withoutUndefined(attributes: otel.Attributes): otel.Attributes {
   return Object.fromEntries(Object.entries(attributes).filter(([, value]) => value !== undefined));
+}
+
+/** For what is known only after a span has started. What the `attributes` option set or removed stands. */
+export function addLateAttributes(
+  span: otel.Span | undefined,
+  { attributes, custom }: Attributed,
+  late: otel.Attributes,
+): void {
+  for (const key in late) {
+    const value = late[key];
+    if (value === undefined || (custom !== undefined && key in custom)) continue;
+    attributes[key] = value;
+    span?.setAttribute(key, value);
+  }
 }
 
 /** The destination's name, unless it is generated or a template stands for it. */

@@ -56,7 +56,9 @@ export function handleBatch<T>(
   const batch: Batch = { system, span, description: commonDescription(members) };
   const base = fresh.setValue(BATCH, batch);
   const context = span ? otel.trace.setSpan(base, span) : base;
-  return new Handling(undefined, context, span, measurement).run(fn);
+  return new Handling(undefined, { attributes, custom: undefined }, context, span, measurement).run(
+    fn,
+  );
 }
 
 /** What the messages have in common goes on the span, and the rest on their links. */

@@ -53,7 +53,7 @@ export function handleMessage<T>(
 
   const started = tracer && startProcessSpan(tracer, settings, arrival, operation, batch, fresh);
   const context = started?.context ?? contextWithoutSpan(fresh, arrival);
-  return new Handling(arrival, context, started?.span, measurement).run(fn);
+  return new Handling(arrival, operation, context, started?.span, measurement).run(fn);
 }
 
 /** A wrapper whose options lead to another trace, as `'restart'` does, needs a span in that trace. */

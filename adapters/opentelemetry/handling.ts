@@ -2,6 +2,12 @@
 import type * as otel from '@opentelemetry/api';
 import { type Arrival, isObject } from '../../src/tracer-seam.js';
 import { within } from './active.js';
+import {
+  addLateAttributes,
+  type Attributed,
+  DESTINATION_TEMPLATE,
+  spanNameOf,
+} from './attributes.js';
 import type { Metrics } from './metrics.js';
 import { errorTypeOf, observe, type Observer } from './outcome.js';
 import { endSpan } from './spans.js';
@@ -49,8 +55,13 @@ export function markFailed(message: unknown, errorType: string): void {
   for (const handling of runningHandlings(message)) handling.markFailed(errorType);
 }
 
-export function hold(message: unknown): ((error?: unknown) => void) | undefined {
-  return runningHandlings(message).at(-1)?.hold();
+export function hold(
+  message: unknown,
+  attributes?: otel.Attributes,
+): ((error?: unknown) => void) | undefined {
+  const handling = runningHandlings(message).at(-1);
+  if (attributes) handling?.addAttributes(attributes);
+  return handling?.hold();
 }
 
 export class Handling implements Observer {
@@ -59,6 +70,7 @@ export class Handling implements Observer {
   readonly message: object | undefined;
   readonly context: otel.Context;
 
+  readonly #operation: Attributed;
   readonly #span: otel.Span | undefined;
   readonly #measurement: Measurement | undefined;
   readonly #startTime: number;
@@ -70,6 +82,7 @@ export class Handling implements Observer {
 
   constructor(
     arrival: Arrival | undefined,
+    operation: Attributed,
     context: otel.Context,
     span: otel.Span | undefined,
     measurement: Measurement | undefined,
@@ -78,6 +91,7 @@ export class Handling implements Observer {
     this.arrival = arrival;
     this.message = isObject(message) ? message : undefined;
     this.context = context;
+    this.#operation = operation;
     this.#span = span;
     this.#measurement = measurement;
     this.#startTime = measurement ? performance.now() : 0;
@@ -113,6 +127,13 @@ export class Handling implements Observer {
       isReleased = true;
       this.settled(error ? errorTypeOf(error) : undefined);
     };
+  }
+
+  /** They count for the metrics too, and a template among them renames the span. */
+  addAttributes(attributes: otel.Attributes): void {
+    addLateAttributes(this.#span, this.#operation, attributes);
+    if (attributes[DESTINATION_TEMPLATE] === undefined) return;
+    this.#span?.updateName(spanNameOf('process', this.#operation.attributes));
   }
 
   /** The first failure stands. */

@@ -8,7 +8,7 @@ import { handleMessage } from './consumer.js';
 import { getTraceContext, setTraceContext } from './context.js';
 import { hold, markFailed } from './handling.js';
 import { settingsOf } from './options.js';
-import { Send } from './producer.js';
+import { runWithSendAttributes, Send } from './producer.js';
 import { Telemetry } from './telemetry.js';
 import type { OpenTelemetryOptions } from './types.js';
 
@@ -54,6 +54,7 @@ function createTracer(telemetry: Telemetry): Tracer {
     handleBatch: (system, arrivals, fn) => handleBatch(telemetry, system, arrivals, fn),
     markFailed,
     hold,
+    runWithSendAttributes,
 
     record(event, sendSpan) {
       if (telemetry.settings.spans) addSpanEvent(event, sendSpan as otel.Span | undefined);

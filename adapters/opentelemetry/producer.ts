@@ -2,8 +2,14 @@
 import * as otel from '@opentelemetry/api';
 import type { Baggage, Description, Receipt, TraceContext } from '../../src/index.js';
 import type { Sending } from '../../src/tracer-seam.js';
-import { activeContext, isSuppressed } from './active.js';
-import { describeSafely, operationOf, spanNameOf } from './attributes.js';
+import { activeContext, isSuppressed, within } from './active.js';
+import {
+  addLateAttributes,
+  type Attributed,
+  describeSafely,
+  operationOf,
+  spanNameOf,
+} from './attributes.js';
 import { getBaggage } from './baggage.js';
 import { getLinkedTraceId } from './context.js';
 import type { Metrics } from './metrics.js';
@@ -13,12 +19,11 @@ import { toRemoteSpanContext, toTraceContext } from './span-context.js';
 import { endSpan, startSpan } from './spans.js';
 import type { Telemetry } from './telemetry.js';
 
+const SEND_ATTRIBUTES = otel.createContextKey('trace-carrier send attributes');
+
 /** One message of a send. */
-interface Outgoing {
+interface Outgoing extends Attributed {
   readonly span: otel.Span | undefined;
-  readonly attributes: otel.Attributes;
-  /** What the `attributes` option gave. */
-  readonly custom: otel.Attributes | undefined;
   isSettled: boolean;
   errorType: string | undefined;
 }
@@ -57,7 +62,7 @@ export class Send implements Sending, Observer {
   ): ReturnType<Sending['add']> {
     let span: otel.Span | undefined;
     if (this.#tracer || this.#metrics) {
-      const description = describeSafely(describe);
+      const description = withSendAttributes(describeSafely(describe), this.#parent);
       const { attributes, custom } = operationOf(
         this.#settings,
         this.#system,
@@ -106,7 +111,7 @@ export class Send implements Sending, Observer {
       settle: (index, { error, attributes }) => {
         const message = this.#messages[index];
         if (message === undefined || message.isSettled) return;
-        if (attributes) addLateAttributes(message, attributes);
+        if (attributes) addLateAttributes(message.span, message, attributes);
         this.#settle(message, error ? errorTypeOf(error) : undefined);
       },
       defer: () => {
@@ -138,11 +143,13 @@ export class Send implements Sending, Observer {
   }
 }
 
-/** These come from the broker's answer. What the `attributes` option set or removed stands. */
-function addLateAttributes({ span, custom }: Outgoing, attributes: otel.Attributes): void {
-  for (const key in attributes) {
-    const value = attributes[key];
-    const isCustom = custom !== undefined && key in custom;
-    if (value !== undefined && !isCustom) span?.setAttribute(key, value);
-  }
+/** Calls `fn` in a context whose sends get these attributes. A handler never inherits them. */
+export function runWithSendAttributes<T>(attributes: Description['attributes'], fn: () => T): T {
+  return within(activeContext().setValue(SEND_ATTRIBUTES, attributes), fn);
+}
+
+function withSendAttributes(description: Description, context: otel.Context): Description {
+  const further = context.getValue(SEND_ATTRIBUTES) as Description['attributes'];
+  if (further === undefined) return description;
+  return { ...description, attributes: { ...description.attributes, ...further } };
 }

@@ -26,7 +26,12 @@ export interface Tracer {
   /** Records a failure for a message whose handler is running. For any other it does nothing. */
   markFailed?(message: unknown, errorType: string): void;
   /** Keeps the span of a message whose handler is running open, until the result is called. */
-  hold?(message: unknown): ((error?: unknown) => void) | undefined;
+  hold?(
+    message: unknown,
+    attributes?: Description['attributes'],
+  ): ((error?: unknown) => void) | undefined;
+  /** Calls `fn`, and gives these attributes to the spans of the sends that it makes. */
+  runWithSendAttributes?<T>(attributes: Description['attributes'], fn: () => T): T;
   /** Called when a wrapper starts a trace. */
   traceStarted?(): void;
   /** The tracer links to no sender, so a context that is not continued need not be read. */

@@ -118,6 +118,7 @@ describe('the types', () => {
     nats: ['@nats-io/transport-node'],
     opentelemetry: ['@opentelemetry/api'],
     instrumentation: ['@opentelemetry/api', '@opentelemetry/instrumentation'],
+    nestjs: ['@nestjs/common', '@nestjs/core', 'rxjs'],
   };
 
   // Each entry point has a user's program of its name in users/.

@@ -1,9 +1,9 @@
 // Wraps a consumer's handlers.
 import { run } from '../../runtime/active.js';
-import { holdSpan } from '../../runtime/hold.js';
 import { layerOn } from '../../runtime/layers.js';
 import type { SettingsSource } from '../../runtime/settings.js';
 import { shared } from '../../runtime/shared.js';
+import { holdSpan } from '../../runtime/spans.js';
 import { expectFunction } from '../../values/expect.js';
 import { handleBatch, handleMessage, incomingFromClient, incomingOf } from './consumer.js';
 import type { ResolvedDefinition, Route } from '../definition.js';

@@ -1,0 +1,104 @@
+// @golevelup/nestjs-rabbitmq. It publishes on `ChannelWrapper`s and consumes on the channels below
+// them, with a callback that returns before its handler has ended.
+import type { Options } from '../../src/index.js';
+import { holdSpan, isPlainPromise } from '../../src/kit.js';
+import {
+  type AmqpMessage,
+  wrapBatchHandler,
+  wrapConnection,
+  wrapHandler,
+} from '../amqplib/index.js';
+import { hasMethods, type Method, tryToWrap, wrapMethod } from './members.js';
+import { FOR_REPLIES } from './transports/transport.js';
+
+interface AmqpConnection {
+  managedConnection: never;
+  managedChannels: Record<string, { addSetup: (setup: (channel: object) => void) => unknown }>;
+}
+
+const REPLY_QUEUE = 'amq.rabbitmq.reply-to';
+/** Marks the consume options of a batch subscriber. amqplib ignores an option that it does not know. */
+const FOR_BATCH = 'traceCarrierBatch';
+
+const tracedConnections = new WeakSet<object>();
+
+export function traceGolevelup(
+  object: object,
+  classNames: readonly string[],
+  options: Options,
+): void {
+  if (classNames.includes('AmqpConnection')) traceConnection(object, options);
+
+  // Only the manager knows all of an application's named connections.
+  if (!classNames.includes('AmqpConnectionManager') || !('getConnections' in object)) return;
+  const manager = object as { getConnections: () => object[] | undefined };
+  for (const connection of manager.getConnections() ?? []) traceConnection(connection, options);
+}
+
+function traceConnection(object: object, options: Options): void {
+  if (tracedConnections.has(object)) return;
+  tracedConnections.add(object);
+  if (!hasMethods(object, ['createSubscriber', 'createBatchSubscriber', 'createRpc'])) return;
+  const connection = object as AmqpConnection;
+
+  tryToWrap(() => {
+    wrapConnection(connection.managedConnection, options);
+    for (const wrapper of Object.values(connection.managedChannels))
+      wrapper.addSetup(sortConsumers);
+    wrapMethod(connection, 'createSubscriber', withHeldSpans);
+    wrapMethod(connection, 'createRpc', withHeldSpans);
+    wrapMethod(connection, 'createBatchSubscriber', (original) =>
+      withBatchSpans(original, options),
+    );
+  });
+}
+
+/** The callback of a batch subscriber only collects messages, so it is not where they are processed. */
+function sortConsumers(channel: object): void {
+  wrapMethod(
+    channel,
+    'consume',
+    (original) =>
+      function (...args) {
+        const [queue, callback, consumeOptions] = args as [string, Method, object | undefined];
+        if (queue === REPLY_QUEUE) args[1] = wrapHandler(callback, FOR_REPLIES);
+        if (FOR_BATCH in (consumeOptions ?? {}))
+          args[1] = wrapHandler(callback, { enabled: false });
+        return original.apply(this, args);
+      },
+  );
+}
+
+/** A handler's arguments are the body, the message and the headers. */
+function withHeldSpans(create: Method): Method {
+  return function (handler, ...rest) {
+    const held = (...args: unknown[]): unknown => {
+      const release = holdSpan(args[1] as object);
+      try {
+        const result = (handler as Method)(...args);
+        // The package nacks just after it has awaited the result, and the span is to show that.
+        const releaseLater = (): void => queueMicrotask(release);
+        if (isPlainPromise(result)) result.then(releaseLater, release);
+        else queueMicrotask(releaseLater);
+        return result;
+      } catch (error) {
+        release(error);
+        throw error;
+      }
+    };
+    return create.call(this, held, ...rest);
+  };
+}
+
+/** A batch handler's arguments are the lists of the bodies, the messages and the headers. */
+function withBatchSpans(create: Method, options: Options): Method {
+  return function (handler, subscription, consumeOptions, ...rest) {
+    const inSpan = wrapBatchHandler(
+      (_messages: readonly AmqpMessage[], args: unknown[]) => (handler as Method)(...args),
+      options,
+    );
+    const traced = (...args: unknown[]): unknown => inSpan(args[1] as AmqpMessage[], args);
+    const marked = { ...(consumeOptions as object | undefined), [FOR_BATCH]: true };
+    return create.call(this, traced, subscription, marked, ...rest);
+  };
+}
