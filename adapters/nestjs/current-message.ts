@@ -9,5 +9,5 @@ export function currentMessage(): object | undefined {
 
 /** RabbitMQ's server is also given `null`, when the broker cancels its consumer. */
 export function withCurrentMessage<T>(message: unknown, fn: () => T): T {
-  return storage.run((message ?? undefined) as object | undefined, fn);
+  return storage.run(message ?? undefined, fn);
 }

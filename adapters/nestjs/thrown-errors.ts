@@ -30,7 +30,7 @@ const notedMethods = new WeakSet<object>();
 
 /** It must come before the server registers the controller's handlers. */
 export function noteThrownErrorsOf(controller: { prototype?: unknown } | null): void {
-  let prototype = (controller?.prototype ?? null) as object | null;
+  let prototype = controller?.prototype ?? null;
   while (prototype !== null) {
     for (const [name, property] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
       const method: unknown = property.value;
