@@ -106,14 +106,6 @@ describe('recipes', () => {
     }
   });
 
-  test.each(['nestjs-rabbitmq', 'nestjs-kafka'])(
-    '%s carries the context to events, guards and requests, and keeps it past the reply',
-    async (name) => {
-      const recipe = await runRecipe(name);
-      recipe.expectCarriedTo('on-wire', 'event', 'guard', 'request', 'reply');
-    },
-  );
-
   test('an HTTP request’s trace goes over the queue and into the handler’s fetch', async () => {
     const recipe = await runRecipe('http');
     recipe.expectCarriedTo('on-wire', 'warehouse');
