@@ -8,7 +8,7 @@ import {
   wrapConnection,
   wrapHandler,
 } from '../amqplib/index.js';
-import { hasMethods, type Method, tryToWrap, wrapMethod } from './members.js';
+import { hasMethods, type Method, tryToWrap, warnOfMissing, wrapMethod } from './members.js';
 import { FOR_REPLIES } from './transports/transport.js';
 
 interface AmqpConnection {
@@ -43,8 +43,12 @@ function traceConnection(object: object, options: Options): void {
 
   tryToWrap(() => {
     wrapConnection(connection.managedConnection, options);
-    for (const wrapper of Object.values(connection.managedChannels))
-      wrapper.addSetup(sortConsumers);
+    for (const wrapper of Object.values(connection.managedChannels)) {
+      wrapper.addSetup((channel) => {
+        sortConsumers(channel);
+        traceEarlierReplies(channel, options);
+      });
+    }
     wrapMethod(connection, 'createSubscriber', withHeldSpans);
     wrapMethod(connection, 'createRpc', withHeldSpans);
     wrapMethod(connection, 'createBatchSubscriber', (original) =>
@@ -67,6 +71,26 @@ function sortConsumers(channel: object): void {
         return original.apply(this, args);
       },
   );
+}
+
+/**
+ * The package starts to consume its replies while it connects, which is before the module sees it.
+ * amqplib keeps that callback in the channel's `consumers`, and only a delivery tells which it is.
+ */
+function traceEarlierReplies(channel: object, options: Options): void {
+  const { consumers } = channel as { consumers?: Map<string, Method> };
+  if (!(consumers instanceof Map))
+    return warnOfMissing("the channel of RPC's replies", 'consumers');
+
+  for (const [tag, callback] of consumers) {
+    const traced = wrapHandler(wrapHandler(callback, FOR_REPLIES), options) as Method;
+    consumers.set(tag, (message) => (isReply(message) ? traced : callback)(message));
+  }
+}
+
+function isReply(message: unknown): boolean {
+  const delivery = message as { fields: { routingKey?: string } } | null;
+  return delivery?.fields.routingKey?.startsWith(REPLY_QUEUE) === true;
 }
 
 /** A handler's arguments are the body, the message and the headers. */
