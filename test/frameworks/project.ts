@@ -1,6 +1,6 @@
 // A user's project in a temporary folder, with the built package and this manifest's packages.
 import { execFile } from 'node:child_process';
-import { cpSync, mkdtempSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -20,8 +20,11 @@ const awsEnvironment = (folder: string) => ({
   AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
 });
 
-/** Copies the folder `apps`. What is put in the copy's node_modules hides the installed packages. */
-export function createProject(apps: URL) {
+/**
+ * Copies the folder `apps`. What is put in the copy's node_modules hides the installed packages, as
+ * do those in `further`, which is the node_modules of another manifest.
+ */
+export function createProject(apps: URL, further?: string) {
   const outer = realpathSync(mkdtempSync(join(tmpdir(), 'trace-carrier-project-')));
   const folder = join(outer, 'app');
   symlinkSync(INSTALLED, join(outer, 'node_modules'));
@@ -29,6 +32,11 @@ export function createProject(apps: URL) {
   for (const path of ['package.json', 'dist']) {
     const copy = join(folder, 'node_modules/trace-carrier', path);
     cpSync(join(process.env.BUILT_PACKAGE as string, path), copy, { recursive: true });
+  }
+  if (further) {
+    for (const name of readdirSync(further)) {
+      symlinkSync(join(further, name), join(folder, 'node_modules', name));
+    }
   }
 
   const inherited = Object.entries(process.env).filter(([name]) => !/^(AWS|OTEL)_/.test(name));

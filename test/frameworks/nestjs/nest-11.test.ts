@@ -1,0 +1,3 @@
+import { testSupportedVersion } from './supported.js';
+
+testSupportedVersion(11, { hasSqs: true });

@@ -1,0 +1,4 @@
+import { testSupportedVersion } from './supported.js';
+
+// @ssut/nestjs-sqs has no release for this version.
+testSupportedVersion(12, { hasSqs: false });
