@@ -4,7 +4,7 @@ import type { Options } from '../../src/index.js';
 import { traceBullMq } from './bullmq.js';
 import { traceClient } from './clients.js';
 import { traceGolevelup } from './golevelup.js';
-import { classNamesOf } from './members.js';
+import { classNamesOf, onResult } from './members.js';
 import { traceServer } from './servers.js';
 import { noteThrownErrorsOf } from './thrown-errors.js';
 
@@ -45,25 +45,34 @@ export class ApplicationTracing {
   }
 
   #traceObjects(): void {
-    for (const object of objectsIn(this.#modules)) {
+    for (const { providers, controllers } of this.#modules.values()) {
+      for (const provider of [...providers.values(), ...controllers.values()]) {
+        this.#traceInstance(provider.instance);
+        for (const each of provider.getStaticTransientInstances())
+          this.#traceInstance(each?.instance);
+        this.#watchFactory(provider);
+      }
+    }
+  }
+
+  /** The factory of a request-scoped provider makes a new instance for each request. */
+  #watchFactory(provider: { inject?: unknown; metatype: unknown }): void {
+    if (!provider.inject || typeof provider.metatype !== 'function') return;
+    if (this.#seen.has(provider)) return;
+    this.#seen.add(provider);
+    onResult(provider, 'metatype', (instance) => this.#traceInstance(instance));
+  }
+
+  /** A client may be the provider itself, or one of its properties. */
+  #traceInstance(instance: unknown): void {
+    if (!isObject(instance)) return;
+    for (const object of [instance, ...objectsInPropertiesOf(instance)]) {
       if (this.#seen.has(object)) continue;
       this.#seen.add(object);
       const classNames = classNamesOf(object);
       traceClient(object, classNames, this.#options);
       traceBullMq(object, classNames, this.#options);
       traceGolevelup(object, classNames, this.#options);
-    }
-  }
-}
-
-/** Every provider and controller, and what each has in its properties, since a client may be there. */
-function* objectsIn(modules: ModulesContainer): Iterable<object> {
-  for (const { providers, controllers } of modules.values()) {
-    for (const wrapper of [...providers.values(), ...controllers.values()]) {
-      const instance: unknown = wrapper.instance;
-      if (!isObject(instance)) continue;
-      yield instance;
-      yield* objectsInPropertiesOf(instance);
     }
   }
 }

@@ -1,11 +1,16 @@
 // Finds out how a send or a handler ended.
 import { isPlainPromise } from '../../src/kit.js';
 
-/** Only the error's name is recorded. Its message can quote a body: kafkajs's and JSON.parse's do. */
+/** The name that an error gives itself, or else that of its class. */
 export function errorTypeOf(error: unknown): string {
   try {
-    const { name } = error as Partial<Error>;
-    return typeof name === 'string' ? name : '_OTHER';
+    const { name, constructor } = error as Error;
+    if (typeof name !== 'string') return '_OTHER';
+    // `class CardDeclined extends Error {}` inherits the name of its base class.
+    const isOwn =
+      Object.hasOwn(error as object, 'name') ||
+      Object.hasOwn(constructor.prototype as object, 'name');
+    return (isOwn && name !== 'Error') || constructor === Object ? name : constructor.name || name;
   } catch {
     // Anything can be thrown, even `undefined`.
     return '_OTHER';

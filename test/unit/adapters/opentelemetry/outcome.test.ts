@@ -29,3 +29,22 @@ describe.each([
     expect(spans[0].status.code).toBe(SpanStatusCode.ERROR);
   });
 });
+
+class CardDeclined extends Error {}
+class NoStock extends RangeError {}
+class Named extends Error {
+  name = 'PaymentError';
+}
+
+test.each([
+  [new CardDeclined(), 'CardDeclined'],
+  [new NoStock(), 'NoStock'],
+  [new Named(), 'PaymentError'],
+  [new Error('plain'), 'Error'],
+  [new DOMException('late', 'TimeoutError'), 'TimeoutError'],
+  [{ name: 'Throttled' }, 'Throttled'],
+  ['text', '_OTHER'],
+])('the error.type of %p is %s', async (error, type) => {
+  await expect(handler(() => Promise.reject(error))(incoming())).rejects.toBe(error);
+  expect(spans[0].attributes['error.type']).toBe(type);
+});
