@@ -9,11 +9,12 @@ export {
   FUNCTION,
   objectWith,
   oneOf,
+  SIZE,
 } from './runtime/option-rules.js';
 export { shared } from './runtime/shared.js';
-export type { Arrival, Sending, Tracer } from './runtime/tracer.js';
+export type { Arrival, Sending, SendSize, Tracer } from './runtime/tracer.js';
 export { encodeValue, isKey, membersByKey, valueOf } from './values/baggage-grammar.js';
-export { baggageText, NO_BAGGAGE } from './values/baggage.js';
+export { baggageForNewTrace, baggageText, NO_BAGGAGE } from './values/baggage.js';
 export { isObject } from './values/objects.js';
 export { NO_TRACE_STATE } from './values/trace-state.js';
 export { isTraceparent } from './values/traceparent-grammar.js';

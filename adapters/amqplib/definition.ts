@@ -1,3 +1,4 @@
+import type { MessageFields } from 'amqplib';
 import type { AdapterDefinition } from '../../src/index.js';
 import { copyOf, copyTable } from '../../src/kit.js';
 import { warnOfLargeFrame } from './frame-warning.js';
@@ -5,8 +6,9 @@ import { setter } from './headers.js';
 import { roomOnMessage } from './size.js';
 import type { AmqpMessage, AmqpRoute } from './types.js';
 
-/** The names that RabbitMQ generates for queues, and for direct replies. */
-const GENERATED_NAME = /(?:^|:)amq\.(?:gen-|rabbitmq\.reply-to)/;
+/** The names that RabbitMQ, its MQTT and STOMP plugins and Spring generate for queues and replies. */
+const GENERATED_NAME =
+  /(?:^|:)(?:amq\.(?:gen-|rabbitmq\.reply-to)|spring\.gen-|(?:mqtt|stomp)-subscription-)|\.anonymous\.[\w-]{22}/;
 
 export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
   system: 'rabbitmq',
@@ -37,18 +39,25 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
       };
     }
     const properties = given as AmqpMessage['properties'];
+    // rabbitmq-client's message has its fields beside its properties.
+    if ('routingKey' in given)
+      return { message: { properties, fields: given as AmqpMessage['fields'] } };
     return properties.headers ? { message: { properties } } : undefined;
   },
 
-  describe({ fields = {}, properties }, route) {
-    const { exchange, routingKey, deliveryTag } = fields;
+  describe(message, route) {
+    const { properties } = message;
+    // The message of @cloudamqp/amqp-client has no `fields`, and holds them itself.
+    const { exchange, routingKey, deliveryTag } =
+      message.fields ?? (message as Partial<MessageFields>);
     // The conventions name the queue only where it differs from the routing key.
     const queue = route?.queue === routingKey ? undefined : route?.queue;
-    const destination = joined(joined(exchange, routingKey), queue) || 'amq.default';
+    const ofDefaultExchange = exchange === '' ? 'amq.default' : undefined;
+    const destination = joined(joined(exchange, routingKey), queue) || ofDefaultExchange;
     const socket = route?.connection?.stream;
     return {
       destination,
-      anonymous: destination.includes('amq.') && GENERATED_NAME.test(destination),
+      anonymous: destination !== undefined && GENERATED_NAME.test(destination),
       attributes: {
         'messaging.rabbitmq.destination.routing_key': routingKey || undefined,
         'messaging.rabbitmq.message.delivery_tag': deliveryTag,

@@ -1,22 +1,30 @@
-// What the SQS and SNS clients have in common: the SDK's middleware, and the shape of a result.
-import type { Receipt, Sender } from '../../src/index.js';
-import { copyOf, wrapMethods } from '../../src/kit.js';
+// What the SQS and SNS clients have in common: the SDK's middleware.
+import { wrapMethods } from '../../src/kit.js';
 import { warnIfInstrumented } from '../common/other-instrumentation.js';
 
 export interface Output {
   MessageId?: string;
   Successful?: { Id?: string; MessageId?: string }[];
-  Failed?: { Id?: string; Code?: string }[];
+  Failed?: { Id?: string; Code?: string; Message?: string }[];
   $metadata?: { requestId?: string };
 }
 
 /** Hands an input on to the rest of the SDK. A user's mock may give no output. */
-export type Next<O = Output> = (input: object) => Promise<{ output?: O | undefined }>;
+export interface Next<O = Output> {
+  (input: object): Promise<{ output?: O | undefined }>;
+  /** Where the SDK has sent the request. It knows that only after it has been given the input. */
+  endpoint?: () => URL | undefined;
+}
 
 /** By the name of a command. */
 type Interceptors = Record<string, (input: never, next: Next<never>) => Promise<unknown>>;
 
 type SdkHandler = (args: { input: object }) => Promise<unknown>;
+
+interface SdkContext {
+  commandName: string;
+  endpointV2?: { url?: URL };
+}
 
 /** What is used of a client. */
 interface Client {
@@ -34,12 +42,13 @@ export function intercept(target: object, interceptors: Interceptors): void {
 
   warnIfInstrumented(client, 'send', 'aws-sdk');
 
-  function middleware(next: SdkHandler, { commandName }: { commandName: string }): SdkHandler {
-    const interceptor = interceptors[commandName];
+  function middleware(next: SdkHandler, context: SdkContext): SdkHandler {
+    const interceptor = interceptors[context.commandName];
     if (interceptor === undefined) return next;
     return (args) => {
       const proceed = (input: object): Promise<unknown> =>
         next(input === args.input ? args : { ...args, input });
+      proceed.endpoint = () => context.endpointV2?.url;
       return interceptor(args.input as never, proceed as Next<never>);
     };
   }
@@ -76,69 +85,6 @@ function interceptMock(client: Client, interceptors: Interceptors): void {
         return result.then((settled) => (settled as { output: unknown }).output);
       },
   });
-}
-
-export function sendOne<M extends object>(
-  sender: Sender<M>,
-  input: M,
-  destination: string | undefined,
-  next: Next,
-): Promise<unknown> {
-  return sender.one(input, { destination }, (copy, receipt) => {
-    if (receipt === undefined) return next(copy);
-    return next(copy).then((result) => {
-      settleAsSent(receipt, 0, result.output?.MessageId, result.output);
-      return result;
-    });
-  });
-}
-
-/** `key` names the list of entries in the input. An entry can fail while the request succeeds. */
-export function sendEntries<M extends object, Key extends string>(
-  sender: Sender<M>,
-  input: { [Name in Key]: (M & { Id?: string | undefined })[] | undefined },
-  key: Key,
-  destination: string | undefined,
-  next: Next,
-): Promise<unknown> {
-  const entries = input[key];
-  if (!Array.isArray(entries)) return next(input);
-
-  return sender.many([{ messages: entries, route: { destination } }], ([copies], receipt) => {
-    const sent = next(copies === entries ? input : Object.assign(copyOf(input), { [key]: copies }));
-    if (receipt === undefined) return sent;
-    return sent.then((result) => {
-      settleEntries(receipt, entries, result.output);
-      return result;
-    });
-  });
-}
-
-function settleEntries(
-  receipt: Receipt,
-  entries: readonly { Id?: string | undefined }[],
-  output: Output | undefined,
-): void {
-  const indexOf = (id?: string): number => entries.findIndex(({ Id }) => Id === id);
-  for (const { Id, Code } of output?.Failed ?? []) {
-    receipt.settle(indexOf(Id), { error: { name: Code } });
-  }
-  for (const { Id, MessageId } of output?.Successful ?? []) {
-    settleAsSent(receipt, indexOf(Id), MessageId, output);
-  }
-}
-
-function settleAsSent(
-  receipt: Receipt,
-  index: number,
-  messageId: string | undefined,
-  output: Output | undefined,
-): void {
-  const attributes = {
-    'messaging.message.id': messageId,
-    'aws.request_id': output?.$metadata?.requestId,
-  };
-  receipt.settle(index, { attributes });
 }
 
 /** The last part of a queue's URL or of an ARN. */

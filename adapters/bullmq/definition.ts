@@ -25,6 +25,10 @@ export const definition: AdapterDefinition<BullJob, JobOptions, BullRoute> = {
     return [];
   },
 
+  isFailure: (error) => !meansLater(error),
+  // Each attempt has a job object of its own, which the worker's listeners get afterwards.
+  isHandledOnce: true,
+
   // Bull 4 gives `done` to a processor that has a second parameter. BullMQ gives a token there.
   doneCallbackAt: (args) => (typeof args[1] === 'function' ? 1 : undefined),
 
@@ -54,6 +58,17 @@ export const definition: AdapterDefinition<BullJob, JobOptions, BullRoute> = {
     };
   },
 };
+
+const ERRORS_FOR_LATER = new Set(['DelayedError', 'WaitingError', 'WaitingChildrenError']);
+
+/** A processor throws these once it has put its job off. A worker knows them by class or by name. */
+function meansLater(error: unknown): boolean {
+  if (typeof error !== 'object' || error === null) return false;
+  const { name, message, constructor } = error as Error;
+  if (message === 'bullmq:rateLimitExceeded') return true;
+  if (ERRORS_FOR_LATER.has(name) || ERRORS_FOR_LATER.has(constructor?.name)) return true;
+  return meansLater(Object.getPrototypeOf(error));
+}
 
 /** A cluster, a set of sentinels and a Unix socket have no one host. */
 function serverOf(client: Configured | undefined): { host?: string; port?: number | string } {

@@ -10,6 +10,8 @@ export interface TraceCarrierConfig extends Omit<Options, 'enabled'>, OpenTeleme
 const BRIDGE_OPTIONS: Record<keyof OpenTelemetryOptions, true> = {
   spans: true,
   metrics: true,
+  errorDetails: true,
+  maxSpansPerSend: true,
   relation: true,
   attributes: true,
   tracerProvider: true,

@@ -46,12 +46,16 @@ export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
     };
   },
 
-  describe({ key, value, partition, offset }, route) {
+  describe(message, route) {
+    const { key, value, partition, offset } = message;
+    // The messages of Platformatic's client and of node-rdkafka name their topic.
+    const { topic } = message as { topic?: unknown };
     const keyText = typeof key === 'string' || Buffer.isBuffer(key) ? key.toString() : undefined;
     const isBinaryKey = keyText?.includes('\uFFFD');
     return {
-      destination: route?.destination,
+      destination: route?.destination ?? (typeof topic === 'string' ? topic : undefined),
       attributes: {
+        'messaging.kafka.cluster.id': route?.clusterId?.(),
         'messaging.consumer.group.name': route?.groupId,
         'messaging.destination.partition.id': (route?.partition ?? partition)?.toString(),
         'messaging.kafka.offset': offset === undefined ? undefined : Number(offset),

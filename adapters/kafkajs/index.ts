@@ -37,7 +37,7 @@ export function wrapConsumer<C extends { run: unknown }>(
   consumer: C,
   options?: Options<KafkaMessage>,
 ): C {
-  return adapter.wrapClient(consumer, options, consumerInstrument(consumer, undefined));
+  return adapter.wrapClient(consumer, options, consumerInstrument(consumer, {}));
 }
 
 /** Runs an `eachMessage` handler in each message's context. */

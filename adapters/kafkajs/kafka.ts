@@ -1,6 +1,7 @@
 // Replaces the methods of a `Kafka` object, so that every producer and consumer it makes is wrapped.
 import type { Instrument } from '../../src/index.js';
 import { wrapMethods } from '../../src/kit.js';
+import { watchClusters } from './cluster.js';
 import type { KafkaMessage, KafkaRoute } from './types.js';
 import { consumerInstrument, isProducer, producerInstrument } from './wrap.js';
 
@@ -19,11 +20,13 @@ interface Kafka {
 
 export function kafkaInstrument(kafka: object): Instrument<KafkaMessage, KafkaRoute> {
   return (_sender, _receiver, wrapChild) => {
+    const latestClusterId = watchClusters(kafka);
     wrapMethods(kafka as Kafka, {
       producer: (original) =>
         function (this: unknown, ...args) {
           const producer = original.apply(this, args);
-          if (isProducer(producer)) wrapChild(producer, producerInstrument(producer));
+          if (isProducer(producer))
+            wrapChild(producer, producerInstrument(producer, latestClusterId()));
           return producer;
         },
 
@@ -33,7 +36,10 @@ export function kafkaInstrument(kafka: object): Instrument<KafkaMessage, KafkaRo
           if (typeof consumer?.run !== 'function') return consumer;
           const [config] = args;
           const groupId = config?.groupId ?? config?.kafkaJS?.groupId ?? config?.['group.id'];
-          wrapChild(consumer, consumerInstrument(consumer, groupId));
+          wrapChild(
+            consumer,
+            consumerInstrument(consumer, { groupId, clusterId: latestClusterId() }),
+          );
           return consumer;
         },
     });

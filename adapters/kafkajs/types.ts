@@ -49,6 +49,7 @@ export interface TopicMessages {
 export interface KafkaRoute extends Route {
   partition?: number | undefined;
   groupId?: string | undefined;
+  clusterId?: (() => string | undefined) | undefined;
   isCompressed?: boolean;
   /** The client is built on librdkafka, which forms batches itself and has a cap of its own. */
   isNative?: boolean;

@@ -2,6 +2,7 @@
 import type { Instrument, Receiver, Sender } from '../../src/index.js';
 import { copyOf, isPlainObject, wrapMethods } from '../../src/kit.js';
 import { warnIfInstrumented } from '../common/other-instrumentation.js';
+import type { ClusterId } from './cluster.js';
 import type { KafkaMessage, KafkaRoute, TopicMessages } from './types.js';
 
 type SendRecord = TopicMessages & { compression?: number };
@@ -18,11 +19,14 @@ interface Producer {
   transaction: (...args: unknown[]) => Promise<object | undefined>;
 }
 
-export function producerInstrument(producer: object): Instrument<KafkaMessage, KafkaRoute> {
+export function producerInstrument(
+  producer: object,
+  clusterId?: ClusterId,
+): Instrument<KafkaMessage, KafkaRoute> {
   return (sender, receiver, wrapChild) => {
     if (receiver.options().enabled) warnIfInstrumented(producer, 'send', 'kafkajs');
-    instrumentProducer(producer, sender, (transaction) => {
-      wrapChild(transaction, producerInstrument(transaction));
+    instrumentProducer(producer, sender, clusterId, (transaction) => {
+      wrapChild(transaction, producerInstrument(transaction, clusterId));
     });
   };
 }
@@ -31,13 +35,14 @@ export function producerInstrument(producer: object): Instrument<KafkaMessage, K
 function instrumentProducer(
   producer: object,
   sender: Sender<KafkaMessage, KafkaRoute>,
+  clusterId: ClusterId | undefined,
   wrapTransaction: (transaction: object) => void,
 ): void {
   // Only Confluent's producer, which is built on librdkafka, has `flush`.
   const isNative = 'flush' in producer;
 
   function routeTo(topic: string, compression: number | undefined): KafkaRoute {
-    return { destination: topic, isCompressed: Boolean(compression), isNative };
+    return { destination: topic, isCompressed: Boolean(compression), isNative, clusterId };
   }
 
   wrapMethods(producer as Producer, {
@@ -130,21 +135,27 @@ export interface BatchPayload {
   batch: TopicMessages & { partition?: number };
 }
 
+/** What is known of the consumer that a message comes through. */
+export type Membership = Pick<KafkaRoute, 'groupId' | 'clusterId'>;
+
 export function locateMessage(
   payload: MessagePayload,
-  groupId?: string,
+  { groupId, clusterId }: Membership = {},
 ): [KafkaMessage, KafkaRoute?] {
   const { message, topic, partition } = payload;
   // For any other argument, the definition's `unwrap` says what to pass.
   if (message === undefined) return [payload];
-  return [message, { destination: topic, partition, groupId }];
+  return [message, { destination: topic, partition, groupId, clusterId }];
 }
 
 export function locateBatch(
   { batch }: BatchPayload,
-  groupId?: string,
+  { groupId, clusterId }: Membership = {},
 ): [readonly KafkaMessage[], KafkaRoute] {
-  return [batch.messages, { destination: batch.topic, partition: batch.partition, groupId }];
+  return [
+    batch.messages,
+    { destination: batch.topic, partition: batch.partition, groupId, clusterId },
+  ];
 }
 
 interface RunConfig {
@@ -161,20 +172,20 @@ interface Consumer {
 
 export function consumerInstrument(
   consumer: object,
-  groupId: string | undefined,
+  known: Membership,
 ): Instrument<KafkaMessage, KafkaRoute> {
   return (_sender, receiver) => {
     if (receiver.options().enabled) warnIfInstrumented(consumer, 'run', 'kafkajs');
-    instrumentConsumer(consumer, receiver, groupId);
+    instrumentConsumer(consumer, receiver, known);
   };
 }
 
 function instrumentConsumer(
   consumer: object,
   receiver: Receiver<KafkaMessage, KafkaRoute>,
-  knownGroupId: string | undefined,
+  known: Membership,
 ): void {
-  let groupId = knownGroupId;
+  const membership = { ...known };
 
   wrapMethods(consumer as Consumer, {
     run: (original) =>
@@ -184,12 +195,12 @@ function instrumentConsumer(
         const { eachMessage, eachBatch } = config;
         if (eachMessage) {
           config.eachMessage = receiver.wrapHandler(eachMessage, (payload) =>
-            locateMessage(payload, groupId),
+            locateMessage(payload, membership),
           );
         }
         if (eachBatch) {
           config.eachBatch = receiver.wrapBatchHandler(eachBatch, (payload) =>
-            locateBatch(payload, groupId),
+            locateBatch(payload, membership),
           );
         }
         return original.call(this, config, ...rest);
@@ -197,7 +208,7 @@ function instrumentConsumer(
   });
 
   onGroupJoin(consumer as Consumer, (joined) => {
-    groupId = joined;
+    membership.groupId = joined;
   });
 }
 

@@ -3,7 +3,7 @@ import { wrapMethods } from '../../src/kit.js';
 import { refuseLookalike } from '../common/lookalikes.js';
 import { definition } from './definition.js';
 import { withoutEmptyHeaders } from './headers.js';
-import { type Emitter, IS_WRAPPED, wrapEmit } from './listeners.js';
+import { type Emitter, IS_WRAPPED, restoreTopic, wrapEmit } from './listeners.js';
 import type { ClientState, MqttMessage, MqttPacket, MqttProperties } from './types.js';
 import { bindSubscribeCallback, type Publisher, publishWrappers } from './wrap.js';
 
@@ -38,7 +38,10 @@ export function wrapHandler<
   options?: Options<MqttMessage>,
 ): (this: This, ...args: Args) => Result {
   // Without a third argument, the first is either a packet, as in `handleMessage`, or a mistake.
-  const locate = (...args: Args): [MqttMessage] => [(args[2] ?? args[0]) as MqttMessage];
+  function locate(...args: Args): [MqttMessage] {
+    restoreTopic(args);
+    return [(args[2] ?? args[0]) as MqttMessage];
+  }
   return Object.defineProperty(adapter.wrapHandler(handler, options, locate), IS_WRAPPED, {});
 }
 

@@ -39,6 +39,7 @@ export function wrapEmit(
     // The client's options must also hold in `customHandleAcks`, which comes before 'message'.
     if (event === 'packetreceive') receiver.received(args[0] as MqttMessage);
     if (event !== 'message') return original.call(this, event, ...args);
+    if (receiver.options().enabled) restoreTopic(args);
 
     // A wrapped listener enters the message's context itself, by its own options.
     const needsNoContext = client.listeners?.('message')?.every(isWrapped);
@@ -49,6 +50,15 @@ export function wrapEmit(
     const result = handle.apply(this ?? client, args as MessageArguments);
     return isNodesOwn || result;
   };
+}
+
+/**
+ * A packet that came with a topic alias has an empty topic. Newer clients fill that in, and the same is
+ * done here for older ones, because a `mode` function may go by it.
+ */
+export function restoreTopic([topic, , packet]: unknown[]): void {
+  const isAliased = (packet as MqttMessage | undefined)?.topic === '';
+  if (isAliased && typeof topic === 'string') Reflect.set(packet as object, 'topic', topic);
 }
 
 function isWrapped(listener: Listener): boolean {

@@ -34,6 +34,7 @@ export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
       destination: subject,
       anonymous: subject !== undefined && isAnyInbox(subject, connection),
       attributes: {
+        'messaging.destination.template': route?.template,
         'messaging.consumer.group.name': route?.queue,
         'server.address': host,
         'server.port': port === undefined ? undefined : Number(port),

@@ -1,5 +1,6 @@
 // How the messages of a subscription reach the application: by a callback or by iteration.
 import { type Receiver, run, type TraceContext } from '../../src/index.js';
+import { callUntilAnswered, watchAcknowledgement } from './answers.js';
 import { getter } from './headers.js';
 import { isApplicationSubject, isOwnInbox } from './subjects.js';
 import type { Msg, NatsMessage, NatsRoute } from './types.js';
@@ -47,13 +48,14 @@ export function wrapCallback(
   subject: string,
   route: NatsRoute,
   { receiver, extract }: Consumer,
+  mayBeEndpoint: boolean,
 ): SubscriptionCallback {
   // The callback of such a subscription is the client's own, which hands the message on.
   const isClientsOwn = !isApplicationSubject(subject) || isOwnInbox(subject, route.connection);
-  const traced = receiver.wrapHandler(callback, (error, message) => [
-    locateMessage(error, message),
-    route,
-  ]);
+  const traced = receiver.wrapHandler(
+    mayBeEndpoint ? asEndpoint(callback, receiver) : callback,
+    (error, message) => [locateMessage(error, message), route],
+  );
 
   return function (error, message) {
     // So is that of a JetStream consumer. The message's span is made where it is handled, by
@@ -64,7 +66,19 @@ export function wrapCallback(
     if (!error) receiver.received(message, route);
     const call = (): unknown => callback.call(this, error, message);
     if (!receiver.options().enabled) return call();
+    if (isStored && receiver.recordsFailures()) watchAcknowledgement(message, receiver);
     return run(isStored ? extract(message) : undefined, call);
+  };
+}
+
+function asEndpoint(
+  callback: SubscriptionCallback,
+  receiver: Consumer['receiver'],
+): SubscriptionCallback {
+  return function (error, message) {
+    const call = (): unknown => callback.call(this, error, message);
+    const isWatched = !error && receiver.recordsFailures() && receiver.options().enabled;
+    return isWatched && message.reply ? callUntilAnswered(message, receiver, call) : call();
   };
 }
 

@@ -1,5 +1,6 @@
 // Follows a request to its reply.
 import type { Receipt } from '../../src/index.js';
+import { serviceErrorIn } from './answers.js';
 import type { Msg, NatsMessage, SendOptions } from './types.js';
 
 /** The server writes this member first in a refusal. Other replies need not be parsed. */
@@ -20,7 +21,7 @@ export function watchReply(
   const watched = promise.then(
     (reply) => {
       note(reply as NatsMessage);
-      endSpan?.(isJetStreamRefusal(reply as Msg) ? { name: 'JetStreamApiError' } : undefined);
+      endSpan?.(errorIn(reply as Msg));
       return reply;
     },
     (error: unknown) => {
@@ -33,14 +34,23 @@ export function watchReply(
   return options?.noMux ? watched : promise;
 }
 
-/** To the connection, a refused JetStream publish is a request that got its reply. */
-function isJetStreamRefusal(reply: Msg): boolean {
+/** To the connection, a service's error and a refused JetStream publish are replies like any other. */
+function errorIn(reply: Msg): { name: string; message?: unknown } | undefined {
   try {
-    if (!REFUSAL_START.equals(reply.data.subarray(0, REFUSAL_START.length))) return false;
-    const { error, stream } = reply.json<{ error?: { code?: unknown }; stream?: unknown }>();
-    return typeof error?.code === 'number' && typeof stream === 'string';
+    const code = serviceErrorIn(reply.headers);
+    if (code) return { name: code, message: reply.headers?.get('Nats-Service-Error') };
+
+    if (!REFUSAL_START.equals(reply.data.subarray(0, REFUSAL_START.length))) return undefined;
+    const { error, stream } = reply.json<Refusal>();
+    const isRefusal = typeof error?.code === 'number' && typeof stream === 'string';
+    return isRefusal ? { name: 'JetStreamApiError', message: error.description } : undefined;
   } catch {
     // An application's reply can be anything.
-    return false;
+    return undefined;
   }
+}
+
+interface Refusal {
+  error?: { code?: unknown; description?: unknown };
+  stream?: unknown;
 }

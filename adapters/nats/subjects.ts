@@ -28,3 +28,9 @@ export function isAnyInbox(subject: string, connection: ConnectionFacts | undefi
 function isGeneratedId(token: string): boolean {
   return /^[0-9A-Za-z]{22}$/.test(token) && token.replace(/[a-z]/g, '').length >= 6;
 }
+
+/** The subject of a subscription with wildcards stands for all the subjects that it matches. */
+export function templateOf(subject: string, connection: ConnectionFacts): string | undefined {
+  if (!isApplicationSubject(subject) || !/(?:^|\.)[*>](?:\.|$)/.test(subject)) return undefined;
+  return isAnyInbox(subject, connection) ? undefined : subject;
+}

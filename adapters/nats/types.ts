@@ -68,4 +68,6 @@ export interface NatsRoute extends Route {
   sendOptions?: SendOptions | undefined;
   /** The queue group of the subscription. */
   queue?: string | undefined;
+  /** The subject of the subscription, if it has wildcards. */
+  template?: string | undefined;
 }

@@ -6,7 +6,7 @@ import { canBeOptions } from '../common/lookalikes.js';
 import { unlessEmpty } from './headers.js';
 import { type Consumer, noteIterated, type SubscriptionCallback, wrapCallback } from './receive.js';
 import { isPromise, watchReply } from './replies.js';
-import { isApplicationSubject } from './subjects.js';
+import { isApplicationSubject, templateOf } from './subjects.js';
 import type { ConnectionFacts, NatsMessage, NatsRoute, SendOptions } from './types.js';
 
 type SendArgs = [
@@ -40,6 +40,8 @@ export function instrumentConnection(
   const connection = client as Connection;
   const replyRoute: NatsRoute = { connection };
   const noteReply = (reply: NatsMessage): void => receiver.received(reply, replyRoute);
+
+  let hasService = false;
 
   function send(args: SendArgs, deliver: (args: SendArgs, receipt?: Receipt) => unknown): unknown {
     const [subject, data, sendOptions] = args;
@@ -78,13 +80,17 @@ export function instrumentConnection(
     subscribe: (original) =>
       function (this: unknown, ...args) {
         const [subject, options, ...rest] = args;
-        const route = { connection, queue: options?.queue || undefined };
+        const template = templateOf(subject, connection);
+        const route = { connection, queue: options?.queue || undefined, template };
+        // A service subscribes to these before it adds its endpoints, each in a queue group.
+        hasService ||= typeof subject === 'string' && subject.startsWith('$SRV.');
+        const mayBeEndpoint = hasService && route.queue !== undefined;
         if (typeof options?.callback !== 'function') {
           const subscription = original.apply(this, args);
           return noteIterated(subscription, (message) => receiver.received(message, route));
         }
         const copy = copyOf(options);
-        copy.callback = wrapCallback(options.callback, subject, route, consumer);
+        copy.callback = wrapCallback(options.callback, subject, route, consumer, mayBeEndpoint);
         return original.call(this, subject, copy, ...rest);
       },
   });

@@ -5,6 +5,7 @@ import type { Arrival } from '../../src/tracer-seam.js';
 import { activeContext, freshContext, isSuppressed, within } from './active.js';
 import { commonAttributes, describeSafely, operationOf, spanNameOf } from './attributes.js';
 import { claimDelivery, Handling, identityOf } from './handling.js';
+import type { Metrics } from './metrics.js';
 import { toRemoteSpanContext } from './span-context.js';
 import { startSpan } from './spans.js';
 import type { Telemetry } from './telemetry.js';
@@ -51,14 +52,23 @@ export function handleBatch<T>(
   });
   const attributes = commonAttributes(members.map((member) => member.attributes));
   const span = tracer && startBatchSpan(tracer, members, attributes, fresh);
-  const measurement = metrics && { metrics, attributes, delivered: claimDeliveries(members) };
+  const measurement = metrics && {
+    metrics,
+    attributes,
+    delivered: claimDeliveries(metrics, members),
+  };
 
   const batch: Batch = { system, span, description: commonDescription(members) };
   const base = fresh.setValue(BATCH, batch);
   const context = span ? otel.trace.setSpan(base, span) : base;
-  return new Handling(undefined, { attributes, custom: undefined }, context, span, measurement).run(
-    fn,
-  );
+  return new Handling(
+    telemetry.settings,
+    undefined,
+    { attributes, custom: undefined },
+    context,
+    span,
+    measurement,
+  ).run(fn);
 }
 
 /** What the messages have in common goes on the span, and the rest on their links. */
@@ -83,8 +93,9 @@ function startBatchSpan(
   return startSpan(tracer, spanNameOf('process', attributes), options, fresh, undefined);
 }
 
-function claimDeliveries(members: readonly Member[]): otel.Attributes[] {
+function claimDeliveries(metrics: Metrics, members: readonly Member[]): otel.Attributes[] {
   const uncounted = members.filter(({ arrival }) => claimDelivery(identityOf(arrival)));
+  for (const { arrival, attributes } of uncounted) metrics.countIfLost(attributes, arrival);
   return uncounted.map(({ attributes }) => attributes);
 }
 

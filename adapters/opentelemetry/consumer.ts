@@ -1,8 +1,15 @@
 // The span and the metrics of a handler of one message.
 import * as otel from '@opentelemetry/api';
-import type { Arrival } from '../../src/tracer-seam.js';
+import type { Description } from '../../src/index.js';
+import { type Arrival, baggageForNewTrace } from '../../src/tracer-seam.js';
 import { activeContext, freshContext, isSuppressed, within } from './active.js';
-import { describeSafely, type Operation, operationOf, spanNameOf } from './attributes.js';
+import {
+  describeSafely,
+  NOT_CONTINUED,
+  type Operation,
+  operationOf,
+  spanNameOf,
+} from './attributes.js';
 import { setBaggage } from './baggage.js';
 import { type Batch, completeFromBatch, getBatch } from './batch.js';
 import { rememberSender, setLinkedTraceId, setTraceContext } from './context.js';
@@ -19,6 +26,9 @@ import { toRemoteSpanContext } from './span-context.js';
 import { startSpan } from './spans.js';
 import type { Telemetry } from './telemetry.js';
 
+/** The handlers of the messages that a client goes on to give to its listeners. */
+const handledOnce = new WeakMap<object, Handling>();
+
 export function handleMessage<T>(
   telemetry: Telemetry,
   system: string,
@@ -27,7 +37,10 @@ export function handleMessage<T>(
 ): T {
   // However many wrappers see a message on its way to the handler, it has one span.
   const running = runningHandlings(identityOf(arrival)).find((each) => canJoin(each, arrival));
-  if (running) return running.join(setBaggage(running.context, arrival.baggage), fn);
+  if (running) return running.join(contextWithin(running, arrival), fn);
+  const finished =
+    arrival.entry === 'withMessage' ? handledOnce.get(arrival.message as object) : undefined;
+  if (finished && canJoin(finished, arrival)) return within(contextWithin(finished, arrival), fn);
 
   const ambient = activeContext();
   const fresh = freshContext(ambient);
@@ -39,7 +52,10 @@ export function handleMessage<T>(
   const { settings } = telemetry;
   const { message } = arrival;
   const batch = getBatch(ambient, system);
-  const description = completeFromBatch(describeSafely(arrival.describe), batch);
+  const description = withReason(
+    completeFromBatch(describeSafely(arrival.describe), batch),
+    arrival,
+  );
   const operation = operationOf(settings, system, 'process', description, message);
 
   let measurement: Measurement | undefined;
@@ -49,11 +65,22 @@ export function handleMessage<T>(
     const isFirst =
       message === undefined ? batch === undefined : claimDelivery(identityOf(arrival));
     measurement = { metrics, attributes, delivered: isFirst ? [attributes] : [] };
+    if (isFirst) metrics.countIfLost(attributes, arrival);
   }
 
   const started = tracer && startProcessSpan(tracer, settings, arrival, operation, batch, fresh);
   const context = started?.context ?? contextWithoutSpan(fresh, arrival);
-  return new Handling(arrival, operation, context, started?.span, measurement).run(fn);
+  const handling = new Handling(settings, arrival, operation, context, started?.span, measurement);
+  if (arrival.entry === 'handler' && handling.message) handledOnce.set(handling.message, handling);
+  return handling.run(fn);
+}
+
+/** The context of the outer handler. The inner one's options may allow it other baggage. */
+function contextWithin({ arrival: outer, context }: Handling, inner: Arrival): otel.Context {
+  const isSame = String(outer?.baggage) === String(inner.baggage);
+  if (isSame) return context;
+  const isInSendersTrace = otel.trace.getSpanContext(context)?.traceId === inner.sender?.traceId;
+  return setBaggage(context, isInSendersTrace ? inner.baggage : baggageForNewTrace(inner.baggage));
 }
 
 /** A wrapper whose options lead to another trace, as `'restart'` does, needs a span in that trace. */
@@ -65,6 +92,14 @@ function canJoin({ arrival: outer }: Handling, inner: Arrival): boolean {
 /** After a restart, the core has chosen another trace than the sender's. */
 function continuedTraceId({ sender, chosen }: Arrival): string | undefined {
   return sender?.traceId === chosen?.traceId ? sender?.traceId : undefined;
+}
+
+function withReason(description: Description, { notContinued }: Arrival): Description {
+  if (notContinued === undefined) return description;
+  return {
+    ...description,
+    attributes: { ...description.attributes, [NOT_CONTINUED]: notContinued },
+  };
 }
 
 function contextWithoutSpan(fresh: otel.Context, { chosen, baggage }: Arrival): otel.Context {
@@ -93,7 +128,7 @@ function startProcessSpan(
   const name = spanNameOf('process', attributes);
   const options = { kind: otel.SpanKind.CONSUMER, attributes, links, root: !isChild };
 
-  let base = setBaggage(fresh, baggage);
+  let base = setBaggage(fresh, isChild ? baggage : baggageForNewTrace(baggage));
   let span: otel.Span | undefined;
   if (isChild) {
     base = rememberSender(base, sender);

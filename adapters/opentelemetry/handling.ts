@@ -9,7 +9,8 @@ import {
   spanNameOf,
 } from './attributes.js';
 import type { Metrics } from './metrics.js';
-import { errorTypeOf, observe, type Observer } from './outcome.js';
+import type { Settings } from './options.js';
+import { observe, type Observer, type Thrown, thrownIfAny } from './outcome.js';
 import { endSpan } from './spans.js';
 
 /** What is needed to record a handler's metrics when it ends. */
@@ -70,6 +71,7 @@ export class Handling implements Observer {
   readonly message: object | undefined;
   readonly context: otel.Context;
 
+  readonly #settings: Settings;
   readonly #operation: Attributed;
   readonly #span: otel.Span | undefined;
   readonly #measurement: Measurement | undefined;
@@ -78,9 +80,10 @@ export class Handling implements Observer {
   /** The handler, and whatever else has joined or holds it. It ends with the last of them. */
   #unsettled = 1;
   #errorType: string | undefined;
-  #thrownType: string | undefined;
+  #thrown: Thrown | undefined;
 
   constructor(
+    settings: Settings,
     arrival: Arrival | undefined,
     operation: Attributed,
     context: otel.Context,
@@ -91,6 +94,7 @@ export class Handling implements Observer {
     this.arrival = arrival;
     this.message = isObject(message) ? message : undefined;
     this.context = context;
+    this.#settings = settings;
     this.#operation = operation;
     this.#span = span;
     this.#measurement = measurement;
@@ -125,7 +129,7 @@ export class Handling implements Observer {
     return (error) => {
       if (isReleased) return;
       isReleased = true;
-      this.settled(error ? errorTypeOf(error) : undefined);
+      this.settled(thrownIfAny(error));
     };
   }
 
@@ -141,9 +145,11 @@ export class Handling implements Observer {
     this.#errorType ??= errorType;
   }
 
-  settled(thrownType: string | undefined): void {
-    this.#errorType ??= thrownType;
-    this.#thrownType ??= thrownType;
+  settled(thrown: Thrown | undefined): void {
+    if (thrown && (this.arrival?.isFailure?.(thrown.error) ?? true)) {
+      this.#errorType ??= thrown.type;
+      this.#thrown ??= thrown;
+    }
     this.#unsettled--;
     if (this.#unsettled === 0) this.#end();
   }
@@ -153,12 +159,12 @@ export class Handling implements Observer {
     this.#state = 'ended';
 
     const errorType = this.#errorType;
-    if (this.#span) endSpan(this.#span, errorType, this.#thrownType);
+    if (this.#span) endSpan(this.#span, errorType, this.#thrown, this.#settings);
     if (this.#measurement === undefined) return;
 
     const { metrics, attributes, delivered } = this.#measurement;
     const messages = delivered.map((each) => ({ attributes: each, errorType }));
-    metrics.recordProcess(this.#startTime, { attributes, errorType }, messages);
+    metrics.recordProcess(this.#startTime, { attributes, errorType }, messages, this.context);
   }
 }
 

@@ -1,14 +1,13 @@
-import * as otel from '@opentelemetry/api';
-import type { TraceEvent } from '../../src/index.js';
 import { shared, type Tracer } from '../../src/tracer-seam.js';
 import { activeContext, isSuppressed, within } from './active.js';
 import { getBaggage, setBaggage } from './baggage.js';
 import { handleBatch } from './batch.js';
 import { handleMessage } from './consumer.js';
 import { getTraceContext, setTraceContext } from './context.js';
+import { recordEvent } from './events.js';
 import { hold, markFailed } from './handling.js';
 import { settingsOf } from './options.js';
-import { runWithSendAttributes, Send } from './producer.js';
+import { type Outgoing, runWithSendAttributes, Send } from './producer.js';
 import { Telemetry } from './telemetry.js';
 import type { OpenTelemetryOptions } from './types.js';
 
@@ -49,23 +48,13 @@ function createTracer(telemetry: Telemetry): Tracer {
     },
     runWithBaggage: (baggage, fn) => within(setBaggage(activeContext(), baggage), fn),
 
-    startSend: (system) => new Send(telemetry, system),
+    startSend: (system, size) => new Send(telemetry, system, size),
     handle: (system, arrival, fn) => handleMessage(telemetry, system, arrival, fn),
     handleBatch: (system, arrivals, fn) => handleBatch(telemetry, system, arrivals, fn),
     markFailed,
     hold,
     runWithSendAttributes,
 
-    record(event, sendSpan) {
-      if (telemetry.settings.spans) addSpanEvent(event, sendSpan as otel.Span | undefined);
-    },
+    record: (event, message) => recordEvent(telemetry, event, message as Outgoing | undefined),
   };
-}
-
-/** What is cut, dropped or rerouted is an event of the send's span, or else of the active one. */
-function addSpanEvent({ type, field, reason }: TraceEvent, sendSpan: otel.Span | undefined): void {
-  if (type === 'invalid' || type === 'error') return;
-  const span = sendSpan ?? otel.trace.getSpan(activeContext());
-  const attributes = { 'trace_carrier.field': field, 'trace_carrier.reason': reason };
-  span?.addEvent(`trace_carrier.${type}`, attributes);
 }

@@ -1,6 +1,6 @@
-// The four metrics of the messaging semantic conventions.
+// The four metrics of the messaging semantic conventions, and the count of contexts that were lost.
 import * as otel from '@opentelemetry/api';
-import { reportThrown } from '../../src/tracer-seam.js';
+import { type Arrival, reportThrown } from '../../src/tracer-seam.js';
 import {
   commonAttributes,
   DESTINATION_NAME,
@@ -30,11 +30,13 @@ export interface Counted {
   readonly errorType: string | undefined;
 }
 
+/** A `context` is that of the span, which an exemplar points to. The active one may be anybody's. */
 export class Metrics {
   readonly #sendDuration: otel.Histogram;
   readonly #processDuration: otel.Histogram;
   readonly #sent: otel.Counter;
   readonly #consumed: otel.Counter;
+  readonly #losses: otel.Counter;
 
   constructor(meter: otel.Meter) {
     const histogram = (name: string, description: string): otel.Histogram => {
@@ -54,35 +56,66 @@ export class Metrics {
       'messaging.client.consumed.messages',
       'Messages that reached a handler.',
     );
+    this.#losses = counter(
+      'trace_carrier.context.losses',
+      'Messages whose context was lost or cut.',
+    );
   }
 
   /** One call of a send has one duration. It counts as failed if none of its messages was sent. */
-  recordSend(startTime: number, messages: readonly Counted[]): void {
+  recordSend(startTime: number, messages: readonly Counted[], context: otel.Context): void {
     try {
       const seconds = secondsSince(startTime);
       const groups = groupsOf(messages);
-      for (const { count, attributes } of groups) this.#sent.add(count, attributes);
+      for (const { count, attributes } of groups) this.#sent.add(count, attributes, context);
 
       const attributes = commonAttributes(groups.map((group) => group.attributes));
       attributes['messaging.operation.type'] = 'send';
       const hasFailed = messages.every(({ errorType }) => errorType !== undefined);
       if (hasFailed) attributes[ERROR_TYPE] = messages[0]?.errorType;
-      this.#sendDuration.record(seconds, attributes);
+      this.#sendDuration.record(seconds, attributes, context);
     } catch (error) {
       reportThrown({}, 'metrics', error);
     }
   }
 
   /** `delivered` are those of the handler's messages that no other handler has counted. */
-  recordProcess(startTime: number, handler: Counted, delivered: readonly Counted[]): void {
+  recordProcess(
+    startTime: number,
+    handler: Counted,
+    delivered: readonly Counted[],
+    context: otel.Context,
+  ): void {
     try {
-      this.#processDuration.record(secondsSince(startTime), metricAttributesOf(handler));
+      this.#processDuration.record(secondsSince(startTime), metricAttributesOf(handler), context);
       for (const { count, attributes } of groupsOf(delivered)) {
-        this.#consumed.add(count, attributes);
+        this.#consumed.add(count, attributes, context);
       }
     } catch (error) {
       reportThrown({}, 'metrics', error);
     }
+  }
+
+  /** `ofSpan` are the attributes of the message's span. */
+  countLoss(ofSpan: otel.Attributes, reason: string): void {
+    const attributes: otel.Attributes = { 'trace_carrier.reason': reason };
+    const known = {
+      ...ofSpan,
+      [DESTINATION_NAME]: lastingDestinationName(ofSpan),
+    } as otel.Attributes;
+    for (const key of ['messaging.system', DESTINATION_NAME, DESTINATION_TEMPLATE]) {
+      if (known[key] !== undefined) attributes[key] = known[key];
+    }
+    try {
+      this.#losses.add(1, attributes);
+    } catch (error) {
+      reportThrown({}, 'metrics', error);
+    }
+  }
+
+  /** A restart is on purpose, and so is no loss. */
+  countIfLost(ofSpan: otel.Attributes, { notContinued }: Arrival): void {
+    if (notContinued && notContinued !== 'restarted') this.countLoss(ofSpan, notContinued);
   }
 }
 

@@ -13,6 +13,7 @@ import {
   isObject,
   objectWith,
   oneOf,
+  SIZE,
 } from '../../src/tracer-seam.js';
 import type { MessageInfo, OpenTelemetryOptions, OperationInfo } from './types.js';
 
@@ -20,6 +21,8 @@ import type { MessageInfo, OpenTelemetryOptions, OperationInfo } from './types.j
 export interface Settings {
   readonly spans: boolean;
   readonly metrics: boolean;
+  readonly errorDetails: boolean;
+  readonly maxSpansPerSend: number;
   readonly relation: NonNullable<OpenTelemetryOptions['relation']>;
   readonly attributes: OpenTelemetryOptions['attributes'];
   readonly tracerProvider?: otel.TracerProvider;
@@ -35,6 +38,8 @@ const ATTRIBUTES: OptionRule = {
 const RULES = new Map([
   ['spans', BOOLEAN],
   ['metrics', BOOLEAN],
+  ['errorDetails', BOOLEAN],
+  ['maxSpansPerSend', SIZE],
   ['relation', either(RELATION, FUNCTION)],
   ['attributes', FUNCTION],
   ['tracerProvider', objectWith('getTracer')],
@@ -45,6 +50,8 @@ export function settingsOf(options: OpenTelemetryOptions | undefined): Settings 
   const defaults: Settings = {
     spans: true,
     metrics: true,
+    errorDetails: false,
+    maxSpansPerSend: 512,
     relation: 'child',
     attributes: undefined,
   };

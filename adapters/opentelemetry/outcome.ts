@@ -2,7 +2,7 @@
 import { isPlainPromise } from '../../src/kit.js';
 
 /** The name that an error gives itself, or else that of its class. */
-export function errorTypeOf(error: unknown): string {
+function errorTypeOf(error: unknown): string {
   try {
     const { name, constructor } = error as Error;
     if (typeof name !== 'string') return '_OTHER';
@@ -17,9 +17,24 @@ export function errorTypeOf(error: unknown): string {
   }
 }
 
+/** Something that was thrown, which can be any value. */
+export interface Thrown {
+  readonly error: unknown;
+  readonly type: string;
+}
+
+export function thrownOf(error: unknown): Thrown {
+  return { error, type: errorTypeOf(error) };
+}
+
+/** For a callback's first argument, which is an error or else falsy. */
+export function thrownIfAny(error: unknown): Thrown | undefined {
+  return error ? thrownOf(error) : undefined;
+}
+
 export interface Observer {
-  /** `errorType` is `undefined` if the call succeeded. */
-  settled(errorType: string | undefined): void;
+  /** `thrown` is `undefined` if the call succeeded. */
+  settled(thrown: Thrown | undefined): void;
 }
 
 /** Tells the observer when `fn` has returned or thrown, or when the promise that it returned has. */
@@ -28,7 +43,7 @@ export function observe<T>(fn: () => T, observer: Observer): T {
   try {
     result = fn();
   } catch (error) {
-    observer.settled(errorTypeOf(error));
+    observer.settled(thrownOf(error));
     throw error;
   }
 
@@ -44,7 +59,7 @@ export function observe<T>(fn: () => T, observer: Observer): T {
       return value;
     },
     (error: unknown) => {
-      observer.settled(errorTypeOf(error));
+      observer.settled(thrownOf(error));
       throw error;
     },
   ) as T;

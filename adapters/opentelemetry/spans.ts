@@ -3,6 +3,8 @@
 import * as otel from '@opentelemetry/api';
 import { reportThrown } from '../../src/tracer-seam.js';
 import { ERROR_TYPE } from './attributes.js';
+import type { Settings } from './options.js';
+import type { Thrown } from './outcome.js';
 
 /**
  * A new span, if an SDK makes one. `parentSpanId` is that of the span in `context`. Without one,
@@ -26,21 +28,50 @@ export function startSpan(
   }
 }
 
-/** `exceptionType` is left out for a failure in which nothing was thrown. */
+/** A failure in which nothing was thrown, such as a nack, has only an `errorType`. */
 export function endSpan(
   span: otel.Span,
   errorType: string | undefined,
-  exceptionType: string | undefined,
+  thrown: Thrown | undefined,
+  { errorDetails }: Settings,
 ): void {
   try {
+    const { message, stack } = thrown && errorDetails ? detailsOf(thrown.error) : NO_DETAILS;
     if (errorType !== undefined) {
       span.setAttribute(ERROR_TYPE, errorType);
-      span.setStatus({ code: otel.SpanStatusCode.ERROR });
+      const code = otel.SpanStatusCode.ERROR;
+      span.setStatus(message === undefined ? { code } : { code, message });
     }
-    if (exceptionType !== undefined)
-      span.addEvent('exception', { 'exception.type': exceptionType });
+    if (thrown) {
+      const attributes: otel.Attributes = { 'exception.type': thrown.type };
+      if (message !== undefined) attributes['exception.message'] = message;
+      if (stack !== undefined) attributes['exception.stacktrace'] = stack;
+      span.addEvent('exception', attributes);
+    }
     span.end();
   } catch (error) {
     reportThrown({}, 'span', error);
   }
+}
+
+/** They are recorded only on request, because a message can quote a body, as JSON.parse's does. */
+interface Details {
+  readonly message?: string | undefined;
+  readonly stack?: string | undefined;
+}
+
+const NO_DETAILS: Details = {};
+
+function detailsOf(error: unknown): Details {
+  if (typeof error === 'string') return { message: error };
+  try {
+    const { message, stack } = error as Error;
+    return { message: textOrNothing(message), stack: textOrNothing(stack) };
+  } catch {
+    return NO_DETAILS;
+  }
+}
+
+function textOrNothing(value: unknown): string | undefined {
+  return typeof value === 'string' && value !== '' ? value : undefined;
 }

@@ -20,6 +20,10 @@ export interface OpenTelemetryOptions {
   spans?: boolean | undefined;
   /** Whether the messaging metrics go to the global meter provider. Default `true`. */
   metrics?: boolean | undefined;
+  /** Whether a failed span has the error's message and stack, which can quote a body. Default `false`. */
+  errorDetails?: boolean | undefined;
+  /** A send of more messages than this gets one span for all of them. Default `512`. */
+  maxSpansPerSend?: number | undefined;
   /**
    * A message's span is the `'child'` of its producer's, by default, or starts a new trace with a
    * `'link'` to it. A function chooses for each message.

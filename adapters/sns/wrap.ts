@@ -1,7 +1,8 @@
 // Intercepts the commands that publish.
 import type { PublishBatchCommandInput as BatchInput } from '@aws-sdk/client-sns';
 import type { Sender } from '../../src/index.js';
-import { intercept, type Next, sendEntries, sendOne } from '../aws/wrap.js';
+import { sendEntries, sendOne } from '../aws/send.js';
+import { intercept, type Next } from '../aws/wrap.js';
 import type { SnsMessage } from './types.js';
 
 const ENTRIES = 'PublishBatchRequestEntries';

@@ -8,7 +8,8 @@ import type {
 import type { Receiver, Sender } from '../../src/index.js';
 import { copyOf } from '../../src/kit.js';
 import { NSERVICEBUS_HEADERS } from '../aws/envelopes.js';
-import { intercept, type Next, sendEntries, sendOne } from '../aws/wrap.js';
+import { sendEntries, sendOne } from '../aws/send.js';
+import { intercept, type Next } from '../aws/wrap.js';
 import { TRACE_HEADER } from './headers.js';
 import type { SqsMessage } from './types.js';
 
@@ -19,10 +20,16 @@ export function instrumentClient(
 ): void {
   intercept(client, {
     SendMessageCommand: (input: SendInput, next: Next) =>
-      sendOne<SqsMessage>(sender, input, input.QueueUrl, next),
+      sendOne<SqsMessage>(sender, input, input.QueueUrl, withoutEndpoint(next)),
 
     SendMessageBatchCommand: (input: SendBatchInput, next: Next) =>
-      sendEntries<SqsMessage, 'Entries'>(sender, input, 'Entries', input.QueueUrl, next),
+      sendEntries<SqsMessage, 'Entries'>(
+        sender,
+        input,
+        'Entries',
+        input.QueueUrl,
+        withoutEndpoint(next),
+      ),
 
     async ReceiveMessageCommand(input: ReceiveInput, next: Next<{ Messages?: Message[] }>) {
       const result = await next(
@@ -34,6 +41,11 @@ export function instrumentClient(
       return result;
     },
   });
+}
+
+/** The server of a span is the one in the queue's URL, which its consumer's span has too. */
+function withoutEndpoint(next: Next): Next {
+  return (input) => next(input);
 }
 
 /** SQS returns only the attributes that are asked for, so this adds those that are read. */

@@ -42,7 +42,7 @@ export function continuing(
   const sampled = foreign.sampled ?? drawSampled(settings);
   const traceparent = `00-${foreign.traceId}-${spanId}-${sampled ? '01' : '00'}`;
   const context = TraceContext.fromValid(traceparent, NO_TRACE_STATE, baggage ?? NO_BAGGAGE);
-  return { context, baggage, foreign };
+  return { context, baggage, foreign, source: foreign.format };
 }
 
 /** This service's own sampling decision. */

@@ -33,17 +33,26 @@ export interface Found {
   readonly baggage: Baggage | undefined;
   /** What the context was made from, if it came in another tracer's format. */
   readonly foreign: ForeignContext | undefined;
+  /** Where the context was, for debugging. */
+  readonly source: string | undefined;
 }
 
-export const NOTHING: Found = { context: undefined, baggage: undefined, foreign: undefined };
+export const NOTHING: Found = {
+  context: undefined,
+  baggage: undefined,
+  foreign: undefined,
+  source: undefined,
+};
 
 /** `earlier` is what was found in the message's other headers, which held no context. */
 export function readW3C<H>(scan: Scan<H>, settings: Settings, earlier: Found): Found {
   let { baggage } = earlier;
   if (scan.baggage !== undefined) baggage ??= readAllowedBaggage(scan, settings);
-  const context = readTraceparent(scan, baggage, settings) ?? readAliases(scan, baggage, settings);
-  if (context === undefined && baggage === undefined) return NOTHING;
-  return { context, baggage, foreign: undefined };
+  const context = readTraceparent(scan, baggage, settings);
+  if (context) return { context, baggage, foreign: undefined, source: 'traceparent' };
+  const ofAlias = readAliases(scan, baggage, settings);
+  if (ofAlias) return { context: ofAlias, baggage, foreign: undefined, source: 'alias' };
+  return baggage ? { ...NOTHING, baggage } : NOTHING;
 }
 
 /** The context in the `traceparent` and `tracestate` headers, with this baggage. */

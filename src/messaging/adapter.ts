@@ -7,7 +7,8 @@ import { SettingsSource } from '../runtime/settings.js';
 import { expect, expectFunction, expectInstance } from '../values/expect.js';
 import type { TraceContext } from '../values/trace-context.js';
 import { type Instrument, wrapClient } from './client.js';
-import { extractFrom, handleMessage, incomingOf } from './receive/consumer.js';
+import { extractFrom, handleMessage } from './receive/consumer.js';
+import { incomingOf } from './receive/incoming.js';
 import type { AdapterDefinition, ResolvedDefinition, Route } from './definition.js';
 import {
   type Handler,
@@ -83,7 +84,7 @@ export function defineAdapter<M, H = object, R extends Route = Route, Own = unkn
     withMessage(message, fn, options) {
       expectFunction(fn, 'fn');
       const incoming = incomingOf(definition, defaults, options, message, undefined);
-      return handleMessage(definition, incoming, fn);
+      return handleMessage(definition, incoming, fn, 'withMessage');
     },
 
     wrapHandler(handler, options, locate) {

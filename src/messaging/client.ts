@@ -1,6 +1,7 @@
 // Wraps a client, once, and gives the adapter the two sides of it to work with.
 import { namesToRead } from '../carrier/header-names.js';
 import { activeTracer } from '../runtime/built-in-tracer.js';
+import { debug, IS_DEBUGGING } from '../runtime/debug.js';
 import { addToLayer, layerOn } from '../runtime/layers.js';
 import type { Options } from '../runtime/options.js';
 import type { SettingsSource } from '../runtime/settings.js';
@@ -78,6 +79,7 @@ export function wrapClient<M, H, R extends Route>(
     wrapClient(definition, source.withLayer(layerOn(source.layer)), child, instrumentChild);
   instrument(createSender(definition, source), createReceiver(definition, source), wrapChild);
   shared.clients.add(client);
+  if (IS_DEBUGGING) debug('wrap', { system: definition.system, client: client.constructor?.name });
   shared.clientOptions.set(client, source.options ?? {});
   shared.layers.set(client, source.layer);
 }

@@ -98,6 +98,13 @@ export interface AdapterDefinition<
   unwrap?(given: M): Unwrapped<M, R> | undefined;
   /** The message that a client received, if a layer on top of the client has wrapped it in this one. */
   innerMessage?(message: M): object | undefined;
+  /** Whether what a handler has thrown is a failure. Some clients take certain errors to mean "later". */
+  isFailure?: (error: unknown) => boolean;
+  /**
+   * Whether a message object that has been through its handler is only ever passed on to listeners.
+   * `withMessage` then enters that handler's span again, and starts none.
+   */
+  isHandledOnce?: boolean;
   /** Where a handler's arguments have the callback by which it tells that it is done, if they do. */
   doneCallbackAt?(args: readonly unknown[]): number | undefined;
   /** Further headers to try in turn, such as an envelope's, when the message's own hold no context. */

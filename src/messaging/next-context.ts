@@ -2,7 +2,7 @@ import { drawSampled } from '../carrier/read-formats.js';
 import { activeTracer } from '../runtime/built-in-tracer.js';
 import type { Mode } from '../runtime/options.js';
 import type { Settings } from '../runtime/settings.js';
-import type { Baggage } from '../values/baggage.js';
+import { type Baggage, baggageForNewTrace } from '../values/baggage.js';
 import { TraceContext } from '../values/trace-context.js';
 
 /**
@@ -19,5 +19,9 @@ export function nextContext(
   if (!settings.startTraces) return undefined;
   activeTracer().traceStarted?.();
   const sampled = drawSampled(settings);
-  return TraceContext.create({ sampled, random: settings.randomFlag, baggage });
+  return TraceContext.create({
+    sampled,
+    random: settings.randomFlag,
+    baggage: baggageForNewTrace(baggage),
+  });
 }

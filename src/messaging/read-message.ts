@@ -56,7 +56,7 @@ function readOtherPlaces<M, H, R extends Route>(
       const scan = scanHeaders(headers, definition.access, settings);
       scans.push(scan);
       found = readW3C(scan, settings, found);
-      if (found.context) return found;
+      if (found.context) return { ...found, source: 'envelope' };
     }
 
     for (const scan of scans) {
@@ -65,7 +65,7 @@ function readOtherPlaces<M, H, R extends Route>(
     }
 
     found = readFurtherHeaders(message, settings, found);
-    if (found.context) return found;
+    if (found.context) return { ...found, source: 'headersFrom' };
 
     const fallback = definition.readFallback?.(message, settings, tell);
     if (fallback) return continuing(fallback, found.baggage, settings);

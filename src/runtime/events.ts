@@ -1,6 +1,7 @@
 // Tells `onEvent`, the diagnostics channel and the tracer of whatever is refused or lost.
 import { channel } from 'node:diagnostics_channel';
 import { activeTracer } from './built-in-tracer.js';
+import { debug, IS_DEBUGGING } from './debug.js';
 import type { TraceEvent } from './trace-event.js';
 import { warnOnce } from './warnings.js';
 
@@ -16,6 +17,18 @@ export const QUIET: EventSink = { isQuiet: true };
 
 const diagnostics = channel('trace-carrier');
 
+let contextFaults = 0;
+
+/** Reading is synchronous, so a rise across a read says that a context was there and was refused. */
+export function contextFaultsSoFar(): number {
+  return contextFaults;
+}
+
+function isContextFault(type: TraceEvent['type'], field: string): boolean {
+  if (type === 'error') return field === 'message' || field === 'traceparent';
+  return type === 'invalid' && field !== 'baggage' && field !== 'tracestate';
+}
+
 /** `span` is that of the send which the event is about. */
 export function report(
   sink: EventSink,
@@ -24,10 +37,12 @@ export function report(
   reason: string,
   span?: object,
 ): void {
+  if (isContextFault(type, field)) contextFaults++;
   if (sink.isQuiet) return;
   const { system, onEvent } = sink;
   const event: TraceEvent = system ? { type, field, reason, system } : { type, field, reason };
 
+  if (IS_DEBUGGING) debug('event', { system, type, field, reason });
   activeTracer().record(event, span);
   diagnostics.publish(event);
   if (onEvent) callListener(onEvent, event);

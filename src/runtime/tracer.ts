@@ -13,10 +13,10 @@ export interface Tracer {
   current(): TraceContext | undefined;
   run<T>(context: TraceContext | undefined, fn: () => T): T;
   /** Gives `undefined` if the tracer has nothing to do with sends. */
-  startSend(system: string): Sending | undefined;
+  startSend(system: string, size?: SendSize): Sending | undefined;
   handle<T>(system: string, arrival: Arrival, fn: () => T): T;
   handleBatch<T>(system: string, arrivals: Arrival[], fn: () => T): T;
-  /** `span` is one that `Sending.add` gave. */
+  /** `span` is what `Sending.add` gave for the message, which only the tracer looks into. */
   record(event: TraceEvent, span: object | undefined): void;
 
   /** The baggage that is active where no context is. */
@@ -72,6 +72,18 @@ export interface Arrival {
   identity?: unknown;
   /** What `sender` was made from, if it came in another tracer's format. */
   foreign?: ForeignContext | undefined;
+  /** Why the sender's trace is not continued, if it is not. */
+  notContinued?: 'missing' | 'invalid' | 'restarted' | undefined;
+  /** Whether what a handler has thrown is a failure. Without it, everything is. */
+  isFailure?: ((error: unknown) => boolean) | undefined;
+  /** How the message is entered, if its client hands each message to one handler only. */
+  entry?: 'handler' | 'withMessage' | undefined;
+}
+
+/** What is known of a send of several messages before the first is added. */
+export interface SendSize {
+  readonly count: number;
+  readonly hasOneDestination: boolean;
 }
 
 /** One call of a wrapped send. */

@@ -116,6 +116,16 @@ export function pickBaggage(baggage: Baggage, keys: readonly string[]): Baggage 
   return baggageOf(new Map(members.filter(([key]) => keys.includes(key))));
 }
 
+/** Sentry puts the id and the sampling of its trace into members that begin with this. */
+const OF_ONE_TRACE = 'sentry-';
+
+/** The members that still hold in another trace. */
+export function baggageForNewTrace(baggage: Baggage | undefined): Baggage | undefined {
+  if (baggage === undefined || !baggageText(baggage).includes(OF_ONE_TRACE)) return baggage;
+  const members = [...membersByKey(baggageText(baggage))];
+  return baggageOf(new Map(members.filter(([key]) => !key.startsWith(OF_ONE_TRACE))));
+}
+
 /** The members of both. Where both have a key, the one in `stronger` stands. */
 export function mergeBaggage(weaker: Baggage, stronger: Baggage): Baggage {
   const weakerMembers = membersByKey(baggageText(weaker));

@@ -18,7 +18,7 @@ export default {
   mutate: [
     'src/messaging/send/{decision,situation,carry-out,own-baggage,handover,trace-messages,room}.ts',
     'src/messaging/copied.ts',
-    'src/messaging/receive/{consumer,note-consumed}.ts',
+    'src/messaging/receive/{consumer,incoming,note-consumed}.ts',
     'src/carrier/{fingerprints,budget,fit}.ts',
     'src/runtime/settings.ts',
     // These choose the cap. The rest of each file counts bytes, and is held to the client's encoder.

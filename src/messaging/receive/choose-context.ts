@@ -4,7 +4,7 @@ import { activeTracer } from '../../runtime/built-in-tracer.js';
 import type { Mode } from '../../runtime/options.js';
 import type { Settings } from '../../runtime/settings.js';
 import { shared } from '../../runtime/shared.js';
-import { NO_BAGGAGE } from '../../values/baggage.js';
+import { baggageForNewTrace, NO_BAGGAGE } from '../../values/baggage.js';
 import { isObject } from '../../values/objects.js';
 import type { TraceContext } from '../../values/trace-context.js';
 import { nextContext } from '../next-context.js';
@@ -26,7 +26,8 @@ export function chooseContext(
   shared.madeContexts ??= new WeakMap();
   const earlier = shared.madeContexts.get(message);
   if (earlier && earlier.parentTraceId === parent?.traceId && isActive(earlier.context)) {
-    return earlier.context.withBaggage(baggage ?? NO_BAGGAGE);
+    const lasting = parent ? baggage : baggageForNewTrace(baggage);
+    return earlier.context.withBaggage(lasting ?? NO_BAGGAGE);
   }
 
   const context = nextContext(parent, baggage, mode, settings);

@@ -1,11 +1,13 @@
 // Wraps a consumer's handlers.
 import { run } from '../../runtime/active.js';
+import { debug, IS_DEBUGGING } from '../../runtime/debug.js';
 import { layerOn } from '../../runtime/layers.js';
 import type { SettingsSource } from '../../runtime/settings.js';
 import { shared } from '../../runtime/shared.js';
 import { holdSpan } from '../../runtime/spans.js';
 import { expectFunction } from '../../values/expect.js';
-import { handleBatch, handleMessage, incomingFromClient, incomingOf } from './consumer.js';
+import { handleBatch, handleMessage } from './consumer.js';
+import { incomingFromClient, incomingOf } from './incoming.js';
 import type { ResolvedDefinition, Route } from '../definition.js';
 import { noteOrigin, originOf } from './origins.js';
 
@@ -135,6 +137,7 @@ function register<M, F extends (...args: never[]) => unknown>(
   { options = {}, layer }: SettingsSource<M>,
   kind: string,
 ): F {
+  if (IS_DEBUGGING) debug('wrap', { handler: kind });
   shared.handlers.set(wrapper, { handler, options, kind, layer });
   // Some clients look at how many parameters a handler has, to decide what to pass to it.
   return Object.defineProperty(wrapper, 'length', { value: handler.length });

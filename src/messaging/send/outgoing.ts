@@ -5,6 +5,7 @@ import { draftForInject, replacedIn } from '../../carrier/inject.js';
 import { readAllowedBaggage } from '../../carrier/read-w3c.js';
 import { type Scan, scanHeaders } from '../../carrier/scan.js';
 import { currentConsumed } from '../../runtime/consumed.js';
+import { debug, destinationIn, IS_DEBUGGING } from '../../runtime/debug.js';
 import { modeFor } from '../../runtime/option-functions.js';
 import type { Mode } from '../../runtime/options.js';
 import type { Settings } from '../../runtime/settings.js';
@@ -48,8 +49,28 @@ export function prepareSend<M, H, R extends Route>(
   const traced = send.sending?.add(describerOf(definition, given, route), chosen, kept, given);
   const context = kept ?? (traced ? traced.context : chosen);
 
+  if (IS_DEBUGGING && send.outer === undefined) {
+    debug('send', {
+      system: definition.system,
+      destination: destinationIn(describerOf(definition, given, route)),
+      trace: context?.traceId,
+      from: sourceOf(context, kept, send.active),
+      decision: decision.action,
+    });
+  }
+
   const draft = carryOut(decision, send, context, copy, scan);
   return { given, copy, scan, decision, context, span: traced?.span, draft };
+}
+
+function sourceOf(
+  context: TraceContext | undefined,
+  kept: TraceContext | undefined,
+  active: TraceContext | undefined,
+): string {
+  if (context === undefined) return 'nowhere';
+  if (kept) return 'message';
+  return active ? 'active context' : 'new trace';
 }
 
 function chooseContext<M, H, R extends Route>(

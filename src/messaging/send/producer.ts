@@ -1,7 +1,7 @@
 // The producer's side: what a wrapped send calls.
 import type { SettingsSource } from '../../runtime/settings.js';
 import { shared, type Traced } from '../../runtime/shared.js';
-import type { Receipt, Sending } from '../../runtime/tracer.js';
+import type { Receipt, Sending, SendSize } from '../../runtime/tracer.js';
 import type { Batch, ResolvedDefinition, Route } from '../definition.js';
 import { handoverOf } from './handover.js';
 import { beginSend, continueSend, type Send } from './send.js';
@@ -29,11 +29,11 @@ export function createSender<M, H, R extends Route>(
   const sender: Sender<M, R> = { one, many };
 
   /** Gives `undefined` if the messages are to pass as they came. */
-  function sendOf(first: M | undefined): Send<M, H, R> | undefined {
+  function sendOf(first: M | undefined, size?: SendSize): Send<M, H, R> | undefined {
     const settings = source.current();
     if (!settings.enabled) return undefined;
     const outer = handoverOf(definition, first);
-    if (outer === undefined) return beginSend(definition, settings);
+    if (outer === undefined) return beginSend(definition, settings, size);
     // A client below the outer one has caps and options of its own, which still have to hold.
     return outer.sender === sender ? undefined : continueSend(definition, settings, outer);
   }
@@ -65,7 +65,7 @@ export function createSender<M, H, R extends Route>(
     batches: readonly Batch<M, R>[],
     deliver: (batches: Batches<M>, receipt?: Receipt) => T,
   ): T {
-    const send = sendOf(batches[0]?.messages[0]);
+    const send = sendOf(batches[0]?.messages[0], sizeOf(batches));
     if (send === undefined) return deliver(batches.map(({ messages }) => messages));
 
     const all: Traced<M>[] = [];
@@ -82,6 +82,14 @@ export function createSender<M, H, R extends Route>(
   }
 
   return sender;
+}
+
+function sizeOf<M, R extends Route>(batches: readonly Batch<M, R>[]): SendSize {
+  const destination = batches[0]?.route?.destination;
+  return {
+    count: batches.reduce((count, { messages }) => count + messages.length, 0),
+    hasOneDestination: batches.every(({ route }) => route?.destination === destination),
+  };
 }
 
 function deliverInSpans<Sent, T>(

@@ -3,7 +3,7 @@ import { activeTracer } from '../../runtime/built-in-tracer.js';
 import { type Consumed, currentConsumed } from '../../runtime/consumed.js';
 import type { Settings } from '../../runtime/settings.js';
 import type { Handover } from '../../runtime/shared.js';
-import type { Sending } from '../../runtime/tracer.js';
+import type { Sending, SendSize } from '../../runtime/tracer.js';
 import type { Baggage } from '../../values/baggage.js';
 import type { TraceContext } from '../../values/trace-context.js';
 import type { ResolvedDefinition, Route } from '../definition.js';
@@ -24,13 +24,14 @@ export interface Send<M, H, R extends Route> {
 export function beginSend<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   clientSettings: Settings<M>,
+  size: SendSize | undefined,
 ): Send<M, H, R> {
   const tracer = activeTracer();
   const active = tracer.current();
   const baggage = active ? undefined : tracer.baggageWithoutContext?.();
   const consumed = currentConsumed();
   const settings = consumed ? withAliasesOf(consumed, clientSettings) : clientSettings;
-  const sending = tracer.startSend(definition.system);
+  const sending = tracer.startSend(definition.system, size);
   return { definition, settings, active, baggage, consumed, sending, outer: undefined };
 }
 
