@@ -10,10 +10,13 @@ import {
   type Rig,
   traceIdOf,
 } from './rig.js';
+import { batchSpans } from './spans.js';
 
 /** For the clients that send several messages in one call. */
 export function batchSends(rig: Rig) {
   const { outgoing } = rig.driver;
+
+  if (rig.setting.recordsSpans) batchSpans(rig);
 
   test('treats each message of a frozen, mixed batch on its own', async () => {
     const producer = await rig.producer({});

@@ -10,6 +10,7 @@ import { relays } from './relays.js';
 import { type Rig, withRig } from './rig.js';
 import { sending } from './sending.js';
 import { plain } from './settings.js';
+import { spans } from './spans.js';
 import { trust } from './trust.js';
 import { wrappers } from './wrappers.js';
 
@@ -29,7 +30,10 @@ export function contract(driver: Driver, ownCases: (rig: Rig) => void) {
       describe('options', () => options(rig));
       describe("other tracers' formats", () => formats(rig));
     }
-    if (rig.setting.recordsSpans) describe('metrics', () => metrics(rig));
+    if (rig.setting.recordsSpans) {
+      describe('spans', () => spans(rig));
+      describe('metrics', () => metrics(rig));
+    }
     describe(driver.system, () => ownCases(rig));
   });
 }

@@ -54,6 +54,10 @@ const recorder = {
   shutdown: async () => spans.clear(),
 };
 
+/** The spans of one kind that this test has recorded, in the order in which they started. */
+export const recorded = (hop: Hop) =>
+  [...spans.values()].filter(({ kind }) => kind === SpanKind[hop]);
+
 export const withSdk: Setting = {
   name: 'with the OpenTelemetry SDK',
   recordsSpans: true,

@@ -4,6 +4,7 @@ import { current, run } from 'trace-carrier';
 import { extract, inject, wrapClient, wrapHandler } from 'trace-carrier/mqtt';
 import { collect, mqttDriver, openClient } from '../contract/drivers/mqtt.js';
 import { contract } from '../contract/index.js';
+import { topicAliases } from '../contract/mqtt-aliases.js';
 import {
   CONTEXT,
   FIELDS,
@@ -18,6 +19,8 @@ import { contextOf, deepFreeze, listen, TRACEPARENT } from '../support/values.js
 const { read } = mqttDriver;
 
 contract(mqttDriver, (rig) => {
+  topicAliases(rig);
+
   describe('a publish', () => publishes(rig));
   describe('a listener', () => listeners(rig));
 });

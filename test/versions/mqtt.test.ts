@@ -4,6 +4,7 @@ import { wrapClient } from 'trace-carrier/mqtt';
 import { startPrivateBroker } from '../brokers/start.js';
 import { collect, mqttDriver, openClient } from '../contract/drivers/mqtt.js';
 import { contract } from '../contract/index.js';
+import { topicAliases } from '../contract/mqtt-aliases.js';
 import { closing } from '../contract/rig.js';
 import { contextOf, listen, TRACEPARENT } from '../support/values.js';
 
@@ -29,4 +30,5 @@ test("a client without serverProperties keeps within the server's Maximum Packet
   expect(heard.kinds()).toEqual(Array(2).fill('dropped traceparent'));
 }, 240_000);
 
-contract(mqttDriver, () => undefined);
+// This client leaves `packet.topic` empty when a message comes by its alias.
+contract(mqttDriver, topicAliases);

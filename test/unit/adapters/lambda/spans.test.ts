@@ -27,7 +27,10 @@ test.each([
 ])('a record of %s has that system and its own destination', (system, event, attributes) => {
   records(event).forEach(wrapHandler(() => {}));
   withMessage(event, () => {});
-  const expected = messagingSpan('process', system, 'orders', attributes);
+  const expected = messagingSpan('process', system, 'orders', {
+    ...attributes,
+    'trace_carrier.context': 'missing',
+  });
   expect(spans.map(summaryOf)).toEqual([expected, expected]);
 });
 

@@ -117,6 +117,8 @@ test('SNS: each publish is named for the topic, and its context reaches the queu
   expect(spans.map(summaryOf)).toEqual(
     [one, ...batch.Successful].map(({ MessageId, $metadata = batch.$metadata }) =>
       messagingSpan('send', 'aws.sns', name, {
+        'server.address': new URL(emulator.endpoint).hostname,
+        'server.port': Number(new URL(emulator.endpoint).port),
         'aws.sns.topic.arn': TopicArn,
         'aws.request_id': $metadata.requestId,
         'messaging.message.id': MessageId,

@@ -1,11 +1,12 @@
 // The real metrics SDK, registered for one test at a time.
-import { metrics } from '@opentelemetry/api';
+import { metrics, trace } from '@opentelemetry/api';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 
 export const SEND_DURATION = 'messaging.client.operation.duration';
 export const PROCESS_DURATION = 'messaging.process.duration';
 export const SENT = 'messaging.client.sent.messages';
 export const CONSUMED = 'messaging.client.consumed.messages';
+export const LOSSES = 'trace_carrier.context.losses';
 
 class ReaderOnDemand extends MetricReader {
   async onShutdown() {}
@@ -15,7 +16,16 @@ class ReaderOnDemand extends MetricReader {
 /** The caller undoes this with `metrics.disable()`. */
 export function registerMeters() {
   const reader = new ReaderOnDemand();
-  metrics.setGlobalMeterProvider(new MeterProvider({ readers: [reader] }));
+  /** For each duration, the id of the span that an exemplar of it would point at. */
+  const exemplars = { [SEND_DURATION]: [], [PROCESS_DURATION]: [] };
+  const views = Object.entries(exemplars).map(([instrumentName, ids]) => {
+    function process(attributes, context) {
+      ids.push(trace.getSpanContext(context)?.spanId);
+      return attributes;
+    }
+    return { instrumentName, attributesProcessors: [{ process }] };
+  });
+  metrics.setGlobalMeterProvider(new MeterProvider({ readers: [reader], views }));
 
   /** Every metric that has been recorded, by its name. */
   async function collect() {
@@ -42,5 +52,15 @@ export function registerMeters() {
     return counts;
   }
 
-  return { collect, series, outcomes };
+  /** The counts of lost contexts, by reason. */
+  async function losses() {
+    const counts = {};
+    for (const { attributes, count } of await series(LOSSES)) {
+      const reason = attributes['trace_carrier.reason'];
+      counts[reason] = (counts[reason] ?? 0) + count;
+    }
+    return counts;
+  }
+
+  return { collect, series, outcomes, losses, exemplars };
 }
