@@ -84,6 +84,6 @@ describe('maxSpansPerSend', () => {
   });
 
   test.each([-1, NaN, '5'])('of %p is a mistake', (maxSpansPerSend) => {
-    expect(() => use({ maxSpansPerSend })).toThrow(/maxSpansPerSend/);
+    expect(() => use({ maxSpansPerSend })).toThrow(/maxSpansPerSend must be/);
   });
 });
