@@ -113,6 +113,10 @@ export const WAYS = {
     useOpenTelemetry();
     return { ...withSdk(), wraps: true };
   },
+  'ours with one span a send'(): Way {
+    useOpenTelemetry({ maxSpansPerSend: 1 });
+    return { ...withSdk(), wraps: true };
+  },
 
   OpenTelemetry(adapter: string): Way {
     const way = withSdk();

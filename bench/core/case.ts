@@ -1,11 +1,13 @@
 // A case is one piece of work, which the library and its peers each do on the same inputs.
 import type * as Core from 'trace-carrier';
 import type * as Kafkajs from 'trace-carrier/kafkajs';
+import type * as OpenTelemetry from 'trace-carrier/opentelemetry';
 
 /** A build of the library. */
 export interface Library {
   core: typeof Core;
   kafkajs: typeof Kafkajs;
+  opentelemetry: typeof OpenTelemetry;
 }
 
 /** The headers that were written, a traceparent or trace id alone, or nothing. */
@@ -19,7 +21,7 @@ export interface Case<Input> {
   check: (output: Output, input: Input) => void;
   ours: (library: Library) => Work<Input>;
   peers: Record<string, Work<Input>>;
-  /** Makes a context active around a pass over the inputs, where the work needs one. */
+  /** Has a context active, or the bridge on, for one pass over the inputs. */
   around?: <T>(library: Library, pass: () => T) => T;
 }
 

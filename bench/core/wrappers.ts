@@ -6,7 +6,7 @@ import type { Case, Output } from './case.js';
 import { type Headers, hex, many, ownHeaders, traceparent } from './inputs.js';
 import { composite } from './propagation.js';
 
-interface Message<Value> {
+export interface Message<Value> {
   key: Value;
   value: Value;
   headers: Record<string, Value>;
@@ -22,7 +22,7 @@ const otelParent = composite.extract(
   otel.defaultTextMapGetter,
 );
 
-function newProducer(): {
+export function newProducer(): {
   send: (record: { topic: string; messages: Message<string>[] }) => Output;
   /** The first release asks for it, and can be the other build. */
   sendBatch: () => undefined;
@@ -59,7 +59,7 @@ export const SEND: Case<Message<string>> = {
   },
 };
 
-interface Payload {
+export interface Payload {
   topic: string;
   partition: number;
   message: Message<Buffer>;
@@ -72,7 +72,7 @@ function newPayload(): Payload {
   return { topic: 'orders', partition: 0, message };
 }
 
-const bufferGetter: otel.TextMapGetter<Record<string, Buffer>> = {
+export const bufferGetter: otel.TextMapGetter<Record<string, Buffer>> = {
   get: (headers, name) => headers[name]?.toString(),
   keys: (headers) => Object.keys(headers),
 };
