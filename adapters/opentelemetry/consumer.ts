@@ -124,7 +124,11 @@ function startProcessSpan(
   // The batch is a trace of its own, which the sampler may have turned down.
   if (batch?.span?.isRecording()) links.push({ context: batch.span.spanContext() });
 
-  const { attributes } = operation;
+  // The core knows of every other reason for a new trace.
+  const isLinked = isTrusted && !isChild;
+  const attributes = isLinked
+    ? { ...operation.attributes, [NOT_CONTINUED]: 'restarted' }
+    : operation.attributes;
   const name = spanNameOf('process', attributes);
   const options = { kind: otel.SpanKind.CONSUMER, attributes, links, root: !isChild };
 
@@ -134,7 +138,7 @@ function startProcessSpan(
     base = rememberSender(base, sender);
     span = startChildSpan(tracer, name, options, base, sender, foreign);
   } else {
-    if (isTrusted) base = setLinkedTraceId(base, sender.traceId);
+    if (isLinked) base = setLinkedTraceId(base, sender.traceId);
     span = startSpan(tracer, name, options, base, undefined);
   }
   return span && { span, context: otel.trace.setSpan(base, span) };

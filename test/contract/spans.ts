@@ -159,6 +159,14 @@ export function spans(rig: Rig) {
     expect(await meters.series(LOSSES)).toEqual(lost ? [{ attributes, count: 1 }] : []);
   });
 
+  test("a trace that relation: 'link' starts says that it is restarted", async () => {
+    rig.defer(useOpenTelemetry({ relation: 'link' }));
+    await rig.place.consume(async () => {}, [{}]);
+    await rig.sendBare({ a: FIELDS });
+    const [handled] = await ended('CONSUMER');
+    expect(handled.attributes['trace_carrier.context']).toBe('restarted');
+  });
+
   test('a send whose tracestate is cut is counted', async () => {
     const long = (key) => `${key}=${'x'.repeat(256)}`;
     await rig.sent(contextOf(TRACEPARENT, `${long('a')},${long('b')}`), { onEvent() {} });
