@@ -1,7 +1,7 @@
 // What an adapter needs beyond the main entry point. The built-in adapters use nothing else.
 export { MAX_VALUE_BYTES } from './carrier/decode.js';
 export { defaultGetter, defaultHeaderNames, defaultSetter } from './carrier/default-carrier.js';
-export { formatXRay, parseXRay } from './carrier/formats/xray.js';
+export { formatXRay, parseXRay, rewriteXRay } from './carrier/formats/xray.js';
 export { copyOf, copyOwn, copyTable } from './messaging/copy.js';
 export { wrapMethods, type Wrappers } from './messaging/methods.js';
 export { settlingCallback } from './messaging/send/confirmation.js';

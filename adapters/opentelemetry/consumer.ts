@@ -115,7 +115,7 @@ function startProcessSpan(
   batch: Batch | undefined,
   fresh: otel.Context,
 ): { span: otel.Span; context: otel.Context } | undefined {
-  const { sender, baggage, foreign } = arrival;
+  const { sender, chosen, baggage, foreign, decidedBy } = arrival;
   const isTrusted = sender !== undefined && continuedTraceId(arrival) !== undefined;
   const isChild = isTrusted && relationFor(settings, operation) === 'child';
 
@@ -137,6 +137,11 @@ function startProcessSpan(
   if (isChild) {
     base = rememberSender(base, sender);
     span = startChildSpan(tracer, name, options, base, sender, foreign);
+  } else if (decidedBy && chosen) {
+    // A sampler hears of a decision only from a parent, so the new trace stands in for one.
+    const { traceId, sampled } = chosen;
+    const noParent = { format: decidedBy, traceId, spanId: undefined, sampled };
+    span = startChildSpan(tracer, name, { ...options, root: false }, base, chosen, noParent);
   } else {
     if (isLinked) base = setLinkedTraceId(base, sender.traceId);
     span = startSpan(tracer, name, options, base, undefined);

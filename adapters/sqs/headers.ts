@@ -1,7 +1,7 @@
 // AWSTraceHeader, the system attribute that takes no slot and no bytes. It is in X-Ray's format.
 // The ordinary attributes are in ../aws/headers.ts.
 import type { ForeignContext, Options, TraceContext, TraceEvent } from '../../src/index.js';
-import { formatXRay, parseXRay } from '../../src/kit.js';
+import { parseXRay, rewriteXRay } from '../../src/kit.js';
 import { stringAttribute } from '../aws/headers.js';
 import type { SqsMessage } from './types.js';
 
@@ -58,13 +58,8 @@ function callersTraceHeader(message: SqsMessage): string | undefined {
   return message.MessageSystemAttributes?.AWSTraceHeader?.StringValue;
 }
 
-/** The other fields of `earlier` are passed on, since Lambda detects loops by its `Lineage`. */
 function setTraceHeader(copy: SqsMessage, context: TraceContext, earlier: string = ''): string {
-  const otherFields = earlier
-    .split(';')
-    .map((field) => field.trim())
-    .filter((field) => /^(?!(?:Root|Parent|Sampled)=)[!-~]+$/.test(field));
-  const AWSTraceHeader = stringAttribute([formatXRay(context), ...otherFields].join(';'));
+  const AWSTraceHeader = stringAttribute(rewriteXRay(earlier, context));
   copy.MessageSystemAttributes = { ...copy.MessageSystemAttributes, AWSTraceHeader };
   return TRACE_HEADER;
 }

@@ -1,5 +1,6 @@
 // Aliases are other names under which a traceparent travels. runtime/settings.ts has the list.
 import { TraceContext } from '../values/trace-context.js';
+import { TraceState } from '../values/trace-state.js';
 import type { Encoding } from './formats/format.js';
 
 /** Elastic's agents write this alias as bytes. */
@@ -25,7 +26,7 @@ export function binaryTraceparent(bytes: Buffer): string | undefined {
   return fields ? `00-${fields.slice(1).join('-')}` : undefined;
 }
 
-/** An alias is rewritten without its tracestate. One in bytes is removed, as setters write text. */
+/** An alias in bytes is removed where another is rewritten, because setters write text. */
 export function aliasEncoding(alias: string): Encoding {
   const stateName = tracestateNameFor(alias);
   return {
@@ -36,6 +37,9 @@ export function aliasEncoding(alias: string): Encoding {
       const { traceId, spanId, sampled } = context;
       return { format: 'alias', traceId, spanId, sampled };
     },
-    write: (context) => (alias === ELASTIC_BINARY ? [] : [context.traceparent]),
+    write(context, [, tracestate = '']) {
+      if (alias === ELASTIC_BINARY) return [];
+      return [context.traceparent, TraceState.parse(tracestate).serialize(Infinity) || undefined];
+    },
   };
 }

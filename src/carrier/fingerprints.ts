@@ -4,7 +4,7 @@ import type { Settings } from '../runtime/settings.js';
 import { aliasEncoding } from './aliases.js';
 import { decode, unquote } from './decode.js';
 import { isSpellingOf } from './default-carrier.js';
-import type { Encoding } from './formats/format.js';
+import { type Encoding, hasIds } from './formats/format.js';
 import { ENCODINGS } from './formats/index.js';
 import { withDefaultAliases } from './header-names.js';
 import { readEncoding } from './read-formats.js';
@@ -33,7 +33,7 @@ function fingerprintsOf<H>(encoding: Encoding, scan: Scan<H>): string[] {
 
   const readings = texts.map((text) => encoding.read([unquote(text)]));
   readings.push(readEncoding(scan, encoding, QUIET));
-  const traceIds = readings.flatMap((each) => (each && 'traceId' in each ? each.traceId : []));
+  const traceIds = readings.filter(hasIds).map(({ traceId }) => traceId);
   return [...texts, ...traceIds.map(fingerprintOfTrace)];
 }
 

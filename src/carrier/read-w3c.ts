@@ -24,7 +24,9 @@ import {
   type Texts,
   unquote,
 } from './decode.js';
+import type { Decision } from './formats/format.js';
 import { rawValue, type Scan } from './scan.js';
+import { encodeBaggageValues } from './unencoded-baggage.js';
 
 /** What has been found on a message. */
 export interface Found {
@@ -35,6 +37,8 @@ export interface Found {
   readonly foreign: ForeignContext | undefined;
   /** Where the context was, for debugging. */
   readonly source: string | undefined;
+  /** What a header with no ids has decided for the trace that is to start. */
+  readonly decision?: Decision;
 }
 
 export const NOTHING: Found = {
@@ -46,13 +50,14 @@ export const NOTHING: Found = {
 
 /** `earlier` is what was found in the message's other headers, which held no context. */
 export function readW3C<H>(scan: Scan<H>, settings: Settings, earlier: Found): Found {
-  let { baggage } = earlier;
-  if (scan.baggage !== undefined) baggage ??= readAllowedBaggage(scan, settings);
+  // Baggage comes from where the context does, if there is any there.
+  const own = scan.baggage === undefined ? undefined : readAllowedBaggage(scan, settings);
+  const baggage = own ?? earlier.baggage;
   const context = readTraceparent(scan, baggage, settings);
   if (context) return { context, baggage, foreign: undefined, source: 'traceparent' };
   const ofAlias = readAliases(scan, baggage, settings);
   if (ofAlias) return { context: ofAlias, baggage, foreign: undefined, source: 'alias' };
-  return baggage ? { ...NOTHING, baggage } : NOTHING;
+  return own && !earlier.baggage ? { ...earlier, baggage: own } : earlier;
 }
 
 /** The context in the `traceparent` and `tracestate` headers, with this baggage. */
@@ -155,7 +160,9 @@ export function readBaggage<H>(scan: Scan<H>, sink: EventSink): Baggage | undefi
   if (scan.baggage === undefined) return undefined;
   const text = decodeList(scan.baggage, 'baggage', MAYBE_JSON, sink);
   if (text === '') return undefined;
-  const { list, invalid } = normalizeMembers(text);
+  const asWritten = normalizeMembers(text);
+  const { list, invalid } =
+    asWritten.invalid === 0 ? asWritten : normalizeMembers(encodeBaggageValues(text));
   if (invalid > 0) report(sink, 'invalid', 'baggage', `invalid members: ${invalid}`);
   return Baggage.fromValid(list);
 }

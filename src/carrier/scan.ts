@@ -1,6 +1,7 @@
 // The one look at a carrier, which both extracting and injecting begin with.
 import { type EventSink, reportThrown } from '../runtime/events.js';
 import type { Settings } from '../runtime/settings.js';
+import { withoutBase64 } from './base64.js';
 import type { CarrierAccess } from './carrier.js';
 import { isCollection } from './default-carrier.js';
 import { isTraceHeader } from './header-names.js';
@@ -30,6 +31,10 @@ type Table = Record<string, unknown>;
 
 /** It never throws. */
 export function scanHeaders<H>(headers: H, access: CarrierAccess<H>, settings: Settings): Scan<H> {
+  return withoutBase64(scanAsGiven(headers, access, settings));
+}
+
+function scanAsGiven<H>(headers: H, access: CarrierAccess<H>, settings: Settings): Scan<H> {
   try {
     if (access.plainHeaders && typeof headers === 'object' && !Array.isArray(headers)) {
       const scan = scanPlainHeaders(headers as H & Table, access, settings);

@@ -6,8 +6,9 @@ import type { ForeignContext } from '../runtime/tracer.js';
 import type { TraceContext } from '../values/trace-context.js';
 import { aliasEncoding, isCloudEventsName } from './aliases.js';
 import { defaultGetter, isSpellingOf } from './default-carrier.js';
-import { type Encoding, isSameTrace } from './formats/format.js';
+import { type Encoding, hasIds, isSameTrace, type Values } from './formats/format.js';
 import { ENCODINGS, FORMATS } from './formats/index.js';
+import { lastingValues } from './lasting-values.js';
 import { readEncoding } from './read-formats.js';
 import type { Scan } from './scan.js';
 
@@ -53,7 +54,8 @@ export function planOtherFormats<H>(
   const groups: HeaderGroup[] = [];
 
   for (const encoding of new Set([...wanted, ...known])) {
-    const found = scan.mayHoldOthers ? readEncoding(scan, encoding, QUIET) : undefined;
+    const reading = scan.mayHoldOthers ? readEncoding(scan, encoding, QUIET) : undefined;
+    const found = hasIds(reading) ? reading : undefined;
     const hasStaleBaggage = packsOtherBaggage(found?.packedHeaders, replacing.baggage);
     if (found && context && saysTheSame(found, context) && !hasStaleBaggage) continue;
 
@@ -64,7 +66,9 @@ export function planOtherFormats<H>(
 
     const names = spellingsOf(encoding, scan);
     if (scan.mayHoldOthers) removeHeaders(names, scan);
-    const headers = context ? headersOf(names, encoding, context) : [];
+    if (context === undefined) continue;
+    const earlier = lastingValues(found, context, hasStaleBaggage);
+    const headers = headersOf(names, encoding.write(context, earlier));
     if (headers.length > 0) groups.push({ headers, isRewritten: isStale });
   }
   return groups;
@@ -118,8 +122,7 @@ function removeHeaders<H>(names: readonly string[], { headers, access }: Scan<H>
   for (const name of names) access.setter.delete(headers, name.toLowerCase());
 }
 
-function headersOf(names: readonly string[], encoding: Encoding, context: TraceContext): Header[] {
-  const values = encoding.write(context);
+function headersOf(names: readonly string[], values: Values): Header[] {
   return names.flatMap((name, index) => {
     const value = values[index];
     return value === undefined ? [] : [[name, value] as const];

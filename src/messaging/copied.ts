@@ -4,6 +4,7 @@ import { decodeList, MAYBE_JSON } from '../carrier/decode.js';
 import { accessWith } from '../carrier/default-carrier.js';
 import { fingerprintOfTrace, fingerprintsIn } from '../carrier/fingerprints.js';
 import { rawValue, type Scan, scanHeaders } from '../carrier/scan.js';
+import { encodeBaggageValues } from '../carrier/unencoded-baggage.js';
 import type { Consumed, Refused } from '../runtime/consumed.js';
 import { QUIET } from '../runtime/events.js';
 import { furtherHeadersOf } from '../runtime/option-functions.js';
@@ -95,7 +96,7 @@ export function baggageTextOf(raw: unknown): string {
 
 /** Invalid members count too, because a more forgiving service would read them. */
 function membersOf(header: string): string[] {
-  const members = header.replace(/\s+/g, '').split(',');
+  const members = encodeBaggageValues(header).replace(/\s+/g, '').split(',');
   return members.filter((member) => member !== '');
 }
 

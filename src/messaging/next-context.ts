@@ -7,18 +7,19 @@ import { TraceContext } from '../values/trace-context.js';
 
 /**
  * The context that a message is sent or handled with. It goes on from `parent`, or without one it
- * starts a trace, which takes the `baggage` along.
+ * starts a trace, which takes the `baggage` along, and the sender's decision if it has `decided`.
  */
 export function nextContext(
   parent: TraceContext | undefined,
   baggage: Baggage | undefined,
   mode: Mode,
   settings: Settings,
+  decided?: boolean,
 ): TraceContext | undefined {
   if (parent) return mode === 'participate' ? parent.child() : parent;
   if (!settings.startTraces) return undefined;
   activeTracer().traceStarted?.();
-  const sampled = drawSampled(settings);
+  const sampled = decided ?? drawSampled(settings);
   return TraceContext.create({
     sampled,
     random: settings.randomFlag,

@@ -72,6 +72,8 @@ export interface Arrival {
   identity?: unknown;
   /** What `sender` was made from, if it came in another tracer's format. */
   foreign?: ForeignContext | undefined;
+  /** The format of a header with no ids, if that has made the sampling decision of `chosen`. */
+  decidedBy?: ForeignContext['format'] | undefined;
   /** Why the sender's trace is not continued, if it is not. */
   notContinued?: 'missing' | 'invalid' | 'restarted' | undefined;
   /** Whether what a handler has thrown is a failure. Without it, everything is. */

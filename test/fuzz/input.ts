@@ -52,6 +52,10 @@ export const SEEDS: string[] = [
   lines({ 'X-Amzn-Trace-Id': X_RAY }),
   lines({ AWSTraceHeader: `${X_RAY};Lineage=1:ab:0` }),
   lines(DATADOG),
+  lines({ ...DATADOG, 'x-datadog-parent-id': '0', 'x-datadog-origin': 'synthetics' }),
+  lines({ traceparent: TRACEPARENT, tracestate: 'dd=s:2;o:rum;t.dm:-4', baggage: 'a=b "c' }),
+  lines({ traceparent: btoa(TRACEPARENT), tracestate: btoa('a=1'), baggage: btoa('k=v w') }),
+  lines({ b3: '0', 'sentry-trace': `${TRACE}-${SPAN}-` }),
   lines({ _datadog: JSON.stringify(PACKED) }),
   lines({ 'NServiceBus.AmazonSQS.Headers': JSON.stringify({ traceparent: TRACEPARENT }) }),
   body({

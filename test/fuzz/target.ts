@@ -79,6 +79,11 @@ function checkHeaders(input: Input): void {
     assert.deepEqual({ ...fromMap?.toJSON(), spanId: '' }, { ...context?.toJSON(), spanId: '' });
   }
 
+  // What a forward keeps of the headers that it rewrites is still printable ASCII.
+  const forwarded = inject(context?.child(), { ...headers }, STRICT);
+  const rewritten = Object.values(forwarded).filter((value) => typeof value === 'string');
+  for (const value of rewritten) assert.match(value, /^[ -~]+$/);
+
   // After an inject, the reader of every format that was written finds the new context.
   inject(NEW_CONTEXT, headers, { ...STRICT, writeFormats: ALL_FORMATS });
   assert.deepEqual(extract(headers, STRICT), NEW_CONTEXT);

@@ -16,12 +16,29 @@ export interface Encoding {
   readonly headers: readonly [string, ...string[]];
   /** Whether its one header is a JSON object of headers. See `Setter.packsFormats`. */
   readonly isPacked?: boolean;
-  /** Called if any of the headers is there. Gives `undefined` if they are valid but hold no ids. */
+  /** Called if any of the headers is there. Gives `undefined` if they are valid but say nothing. */
   read(values: Values): Reading | undefined;
-  write(context: TraceContext): Values;
+  /** `earlier` is what the headers held of the same trace. All of that but the ids goes on. */
+  write(context: TraceContext, earlier: Values): Values;
 }
 
-export type Reading = Fault | (ForeignContext & { packedHeaders?: object });
+export type Reading = Position | Decision | Fault;
+
+/** A position in a trace, and the headers that it was read from. */
+export interface Position extends ForeignContext {
+  values?: Values;
+  packedHeaders?: object;
+}
+
+/** A sampling decision that comes without ids. */
+export interface Decision {
+  format: ForeignContext['format'];
+  sampled: boolean;
+}
+
+export function hasIds(reading: Reading | undefined): reading is Position {
+  return reading !== undefined && 'traceId' in reading;
+}
 
 /** What is wrong, without quoting the header. */
 export interface Fault {
@@ -30,12 +47,13 @@ export interface Fault {
 
 export const INVALID_SAMPLING: Fault = { fault: 'invalid sampling decision' };
 
-/** The context itself if its ids are valid. Otherwise, the fault. */
-export function withValidIds(context: ForeignContext): Reading {
-  if (!isTraceId(context.traceId)) return { fault: 'invalid trace id' };
-  const { spanId } = context;
+/** The context with its ids in lowercase, if they are valid. Otherwise, the fault. */
+export function withValidIds(context: ForeignContext): ForeignContext | Fault {
+  const traceId = context.traceId.toLowerCase();
+  if (!isTraceId(traceId)) return { fault: 'invalid trace id' };
+  const spanId = context.spanId?.toLowerCase();
   if (spanId !== undefined && !isSpanId(spanId)) return { fault: 'invalid parent id' };
-  return context;
+  return { ...context, traceId, spanId };
 }
 
 /** The upper half of a trace id that has only 64 bits. */

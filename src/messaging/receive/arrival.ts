@@ -33,6 +33,7 @@ export function arrivalOf<M, H, R extends Route>(
     message,
     identity,
     foreign: found.foreign,
+    decidedBy: trusted.decision?.format,
     notContinued: whyNotContinued(isTrusted, found, hasFault),
     isFailure: definition.isFailure,
     entry: definition.isHandledOnce ? entry : undefined,

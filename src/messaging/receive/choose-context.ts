@@ -19,9 +19,9 @@ export function chooseContext(
   mode: Mode,
   settings: Settings,
 ): TraceContext | undefined {
-  const { context: parent, baggage } = trusted;
+  const { context: parent, baggage, decision } = trusted;
   if (parent && mode !== 'participate') return parent;
-  if (!isObject(message)) return nextContext(parent, baggage, mode, settings);
+  if (!isObject(message)) return nextContext(parent, baggage, mode, settings, decision?.sampled);
 
   shared.madeContexts ??= new WeakMap();
   const earlier = shared.madeContexts.get(message);
@@ -30,7 +30,7 @@ export function chooseContext(
     return earlier.context.withBaggage(lasting ?? NO_BAGGAGE);
   }
 
-  const context = nextContext(parent, baggage, mode, settings);
+  const context = nextContext(parent, baggage, mode, settings, decision?.sampled);
   if (context) shared.madeContexts.set(message, { context, parentTraceId: parent?.traceId });
   return context;
 }

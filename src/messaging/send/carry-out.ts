@@ -10,7 +10,7 @@ import {
 } from '../../carrier/draft.js';
 import { isCompanion, isTraceHeader } from '../../carrier/header-names.js';
 import { readAllowedBaggage, readTraceparent } from '../../carrier/read-w3c.js';
-import { isClean, type Scan } from '../../carrier/scan.js';
+import { isClean, rawValue, type Scan } from '../../carrier/scan.js';
 import { involvesOtherFormats, planOtherFormats } from '../../carrier/write-formats.js';
 import { QUIET } from '../../runtime/events.js';
 import type { Settings } from '../../runtime/settings.js';
@@ -19,7 +19,7 @@ import type { TraceContext } from '../../values/trace-context.js';
 import { baggageTextOf, membersCopiedInto } from '../copied.js';
 import type { ResolvedDefinition, Route } from '../definition.js';
 import type { Decision } from './decision.js';
-import { draftWithOwnBaggage, trimOwnBaggage } from './own-baggage.js';
+import { draftWithOwnBaggage, hasGrown, trimOwnBaggage } from './own-baggage.js';
 import type { Send } from './send.js';
 
 /** `context` is what the message is to carry. It can carry baggage without one. */
@@ -102,7 +102,7 @@ function isPurged(name: string, settings: Settings): boolean {
 /** With nothing to write, the message passes on what it has, as it would through a bare client. */
 function leave<M, H, R extends Route>(send: Send<M, H, R>, scan: Scan<H>): Draft | undefined {
   const trimmed = trimOwnBaggage(scan, send.consumed, send.settings);
-  return trimmed && wholeDraft(undefined, undefined);
+  return trimmed && wholeDraft(undefined, hasGrown(trimmed, scan) ? trimmed : undefined);
 }
 
 /** A baggage header that was copied from a consumed message is held to that handler's list too. */
@@ -112,7 +112,8 @@ function settingsForKept<M, H, R extends Route>(
 ): Settings {
   const own = settings.baggage;
   if (consumed?.allowedKeys === undefined || own === false) return settings;
-  if (membersCopiedInto(baggageTextOf(scan.baggage), consumed).length === 0) return settings;
+  const header = baggageTextOf(rawValue(scan, 'baggage', QUIET));
+  if (membersCopiedInto(header, consumed).length === 0) return settings;
   const baggage = consumed.allowedKeys.filter((key) => own === true || own.includes(key));
   return { ...settings, baggage };
 }

@@ -17,13 +17,21 @@ export function draftWithOwnBaggage<H>(
   draftWith: (baggage: Baggage | undefined) => Draft,
 ): Draft {
   const trimmed = trimOwnBaggage(scan, consumed, settings);
+  if (trimmed && hasGrown(trimmed, scan)) {
+    return draftWith(mergeBaggage(trimmed, active ?? NO_BAGGAGE));
+  }
   if (active === undefined || scan.baggage === undefined) return draftWith(active);
 
   const own = trimmed ?? readBaggage(scan, settings) ?? NO_BAGGAGE;
   const draft = draftWith(mergeBaggage(own, active));
-  draft.callersBaggage = baggageText(own);
+  draft.callersBaggage = hasGrown(own, scan) ? '' : baggageText(own);
   if (draft.callersBaggage === '') scan.access.setter.delete(scan.headers, 'baggage');
   return draft;
+}
+
+/** A header that percent-encoding has made longer has no room yet. It must move into the draft. */
+export function hasGrown<H>(own: Baggage, scan: Scan<H>): boolean {
+  return baggageText(own).length > baggageTextOf(scan.baggage).length;
 }
 
 /**
@@ -43,8 +51,9 @@ export function trimOwnBaggage<H>(
   const members = baggageText(allowed).split(',');
   const text = members.filter((member) => !copied.has(member)).join();
 
+  const rest = Baggage.fromValid(text);
   const { setter } = scan.access;
-  if (text === '') setter.delete(scan.headers, 'baggage');
+  if (text === '' || hasGrown(rest, scan)) setter.delete(scan.headers, 'baggage');
   else setter.set(scan.headers, 'baggage', text);
-  return Baggage.fromValid(text);
+  return rest;
 }

@@ -88,3 +88,31 @@ describe('Sampled=0', () => {
     expect([spans, warnings]).toEqual([[], []]);
   });
 });
+
+describe('a decision with no ids', () => {
+  test('b3: 0 starts a trace that is not sampled', () => {
+    withRootSampler(new AlwaysOnSampler());
+    expect(relay({ b3: '0' })).toMatch(/-00$/);
+    expect(spans).toEqual([]);
+  });
+
+  test('b3: 1 starts a sampled trace, whose first span has no parent', () => {
+    withRootSampler(new AlwaysOffSampler());
+    expect(relay({ b3: '1' })).toMatch(/-01$/);
+    expect(spans.map(parentOf)).toEqual([undefined, idOf(spans[0])]);
+  });
+});
+
+test("a forward with spans changes only the parent id of Datadog's headers", () => {
+  setUp();
+  const headers = {
+    'x-datadog-trace-id': '17',
+    'x-datadog-parent-id': '0',
+    'x-datadog-sampling-priority': '2',
+    'x-datadog-tags': '_dd.p.dm=-4',
+  };
+  const forwarded = handler(() => sent({}, { headers }))({ headers });
+  const parentId = BigInt(`0x${idOf(spans[1])}`).toString();
+  expect(forwarded).toMatchObject({ ...headers, 'x-datadog-parent-id': parentId });
+  expect(parentOf(spans[0])).toBeUndefined();
+});

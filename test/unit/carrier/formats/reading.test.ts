@@ -97,7 +97,6 @@ describe.each(Object.entries(FORMS))('headers %s', (_, formOf) => {
 const ZEROS = '0'.repeat(16);
 
 test.each([
-  ['b3 in uppercase', b3(`${TRACE.toUpperCase()}-${SPAN}-1`), /trace id/],
   ['b3 with 24 digits', b3(`${TRACE.slice(8)}-${SPAN}-1`), /trace id/],
   ['b3 with a zero trace', b3(`${ZEROS}-${SPAN}-1`), /trace id/],
   ['b3 with no span', b3(TRACE), /parent id/],
@@ -120,8 +119,6 @@ test.each([
   ['X-Ray with an unknown decision', xray(`${ROOT};Parent=${SPAN};Sampled=secret`), /sampling/],
   ['Datadog in hex', datadog({ 'x-datadog-trace-id': LOW }), /trace id/],
   ['Datadog over 64 bits', datadog({ 'x-datadog-parent-id': `${2n ** 64n}` }), /parent id/],
-  ['Datadog with no parent', datadog({ 'x-datadog-parent-id': undefined }), /parent id/],
-  ['Datadog with a short tag', datadog({ 'x-datadog-tags': '_dd.p.tid=abc' }), /_dd.p.tid/],
   ['Datadog with a word', datadog({ 'x-datadog-sampling-priority': 'secret' }), /sampling/],
   ['_datadog that is cut short', { _datadog: '{"secret' }, /JSON/],
   ['_datadog that is a list', { _datadog: '["secret"]' }, /JSON/],
