@@ -1,6 +1,7 @@
 import type { MessageFields } from 'amqplib';
 import type { AdapterDefinition } from '../../src/index.js';
 import { copyOf, copyTable } from '../../src/kit.js';
+import { type MessageShape, mistakeIn } from '../common/mistakes.js';
 import { warnOfLargeFrame } from './frame-warning.js';
 import { setter } from './headers.js';
 import { roomOnMessage } from './size.js';
@@ -9,6 +10,23 @@ import type { AmqpMessage, AmqpRoute } from './types.js';
 /** The names that RabbitMQ, its MQTT and STOMP plugins and Spring generate for queues and replies. */
 const GENERATED_NAME =
   /(?:^|:)(?:amq\.(?:gen-|rabbitmq\.reply-to)|spring\.gen-|(?:mqtt|stomp)-subscription-)|\.anonymous\.[\w-]{22}/;
+
+const SHAPE: MessageShape = {
+  members: [
+    'properties',
+    'content',
+    'fields',
+    'routingKey',
+    'headers',
+    'deliveryMode',
+    'correlationId',
+  ],
+  // The first two are MQTT's, and the others are Kafka's and NATS's.
+  foreignMembers: ['cmd', 'payload', 'offset', 'subject'],
+  mistake:
+    'Something other than an AMQP message was given, so no trace is continued. ' +
+    'Pass the whole message, as consume or get gave it.',
+};
 
 export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
   system: 'rabbitmq',
@@ -28,9 +46,11 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
 
   /** Users pass a message's `properties`, its `content` or a list of messages for the message. */
   unwrap(given) {
-    if (given.properties !== undefined) return undefined;
+    if (given.properties !== undefined && !('payload' in given)) return undefined;
     const messages = Array.isArray(given) ? (given as AmqpMessage[]) : undefined;
-    if (messages?.length === 1) return { message: messages[0] as AmqpMessage };
+    if (messages?.length === 1) {
+      return mistakeIn(messages[0], SHAPE) ?? { message: messages[0] as AmqpMessage };
+    }
     if (messages || Buffer.isBuffer(given)) {
       return {
         mistake:
@@ -38,6 +58,9 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
           'Pass each message whole, as consume or get gave it.',
       };
     }
+    const mistake = mistakeIn(given, SHAPE);
+    if (mistake) return mistake;
+
     const properties = given as AmqpMessage['properties'];
     // rabbitmq-client's message has its fields beside its properties.
     if ('routingKey' in given)

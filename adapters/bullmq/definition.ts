@@ -1,7 +1,17 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { copyOf } from '../../src/kit.js';
+import { type MessageShape, mistakeIn } from '../common/mistakes.js';
 import { getter, parsedMetadata, setter } from './headers.js';
 import type { BullJob, BullRoute, Configured, JobOptions } from './types.js';
+
+const SHAPE: MessageShape = {
+  members: ['data'],
+  // A NATS message, a Lambda record from RabbitMQ and a Pub/Sub message have `data` too.
+  foreignMembers: ['subject', 'basicProperties', 'ackId'],
+  mistake:
+    'Something other than a BullMQ job was given, so no trace is continued. ' +
+    'Pass the whole job, not job.data.',
+};
 
 export const definition: AdapterDefinition<BullJob, JobOptions, BullRoute> = {
   system: 'bullmq',
@@ -34,13 +44,10 @@ export const definition: AdapterDefinition<BullJob, JobOptions, BullRoute> = {
 
   /** Users pass a job's options or its data for the job. */
   unwrap(given) {
-    if (given.opts !== undefined || given.data !== undefined) return undefined;
-    if ('telemetry' in Object(given)) return { message: { opts: given as JobOptions } };
-    return {
-      mistake:
-        'Something other than a BullMQ job was given, so no trace is continued. ' +
-        'Pass the whole job, not job.data.',
-    };
+    if (given.opts !== undefined) return undefined;
+    if (given.data !== undefined) return mistakeIn(given, SHAPE);
+    const isOptions = 'telemetry' in Object(given) || 'telemetryMetadata' in Object(given);
+    return isOptions ? { message: { opts: given as JobOptions } } : { mistake: SHAPE.mistake };
   },
 
   describe(job, route) {

@@ -1,8 +1,18 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { copyOf, isPlainObject } from '../../src/kit.js';
+import { type MessageShape, mistakeIn } from '../common/mistakes.js';
 import { copyHeaders, getter, headerNames, setter } from './headers.js';
 import { roomInBatch, roomOnMessage } from './size.js';
 import type { EachBatch, EachMessage, KafkaMessage, KafkaRoute } from './types.js';
+
+const SHAPE: MessageShape = {
+  members: ['value', 'headers', 'key', 'offset', 'partition'],
+  // The messages of NATS and of rabbitmq-client have `headers` too.
+  foreignMembers: ['subject', 'routingKey'],
+  mistake:
+    'Something other than a Kafka message was given, so its trace may be lost. ' +
+    'Pass the whole message, not its value.',
+};
 
 export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
   system: 'kafka',
@@ -28,16 +38,23 @@ export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
 
   /** Users pass the argument of `eachMessage` or `eachBatch`, or a batch, for the message in it. */
   unwrap(given) {
-    if (given.headers !== undefined || given.value !== undefined) return undefined;
+    if (given.headers !== undefined || given.value !== undefined) {
+      // This is `SHAPE` by hand, because every message comes this way.
+      const isForeign = 'subject' in given || 'routingKey' in given;
+      return isForeign ? { mistake: SHAPE.mistake } : undefined;
+    }
     const { message, topic, partition } = given as Partial<EachMessage>;
-    if (message) return { message, route: { destination: topic, partition } };
+    if (message) {
+      return mistakeIn(message, SHAPE) ?? { message, route: { destination: topic, partition } };
+    }
 
     const batch = (given as Partial<EachBatch>).batch ?? (given as Partial<EachBatch['batch']>);
     const messages = Array.isArray(given) ? (given as KafkaMessage[]) : batch.messages;
-    if (!Array.isArray(messages)) return undefined;
+    if (!Array.isArray(messages)) return mistakeIn(given, SHAPE);
     const [only] = messages;
     if (only && messages.length === 1) {
-      return { message: only, route: { destination: batch.topic, partition: batch.partition } };
+      const route = { destination: batch.topic, partition: batch.partition };
+      return mistakeIn(only, SHAPE) ?? { message: only, route };
     }
     return {
       mistake:

@@ -106,7 +106,10 @@ const SOURCE_BY_PROPERTY = Object.entries({
   Attributes: sqs,
 }) as [string, Source][];
 
+export const SOURCE_PROPERTIES = SOURCE_BY_PROPERTY.map(([property]) => property);
+
 export function sourceOf(record: object): Source {
+  if (typeof record !== 'object') return unknownSource;
   for (const [property, source] of SOURCE_BY_PROPERTY) {
     if (property in record) return source;
   }

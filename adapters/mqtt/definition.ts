@@ -1,8 +1,18 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { warnOnce } from '../../src/kit.js';
+import { type MessageShape, mistakeIn } from '../common/mistakes.js';
 import { copyProperties, getter, setter, withProperties } from './headers.js';
 import { lacksProperties, roomInPacket } from './size.js';
 import type { MqttMessage, MqttRoute } from './types.js';
+
+const SHAPE: MessageShape = {
+  members: ['topic', 'payload', 'properties', 'qos', 'retain', 'cmd'],
+  // An AMQP message has `properties` too, and a Kafka one can have `topic`.
+  foreignMembers: ['content', 'routingKey', 'partition'],
+  mistake:
+    'Something other than an MQTT packet was given, so no trace is continued. ' +
+    "Pass the packet, which is a message listener's third argument.",
+};
 
 export const definition: AdapterDefinition<MqttMessage, object, MqttRoute> = {
   system: 'mqtt',
@@ -25,7 +35,8 @@ export const definition: AdapterDefinition<MqttMessage, object, MqttRoute> = {
   },
 
   unwrap(given) {
-    if (typeof given !== 'string' && !ArrayBuffer.isView(given)) return undefined;
+    if (given.qos !== undefined) return undefined;
+    if (typeof given !== 'string' && !ArrayBuffer.isView(given)) return mistakeIn(given, SHAPE);
     return {
       mistake:
         'An MQTT topic or payload was given in place of the packet, so no trace is continued. ' +

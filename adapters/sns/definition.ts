@@ -7,6 +7,7 @@ import {
 } from '../aws/envelopes.js';
 import { getter } from '../aws/headers.js';
 import { nameIn } from '../aws/wrap.js';
+import { type MessageShape, mistakeIn } from '../common/mistakes.js';
 import { setter } from './headers.js';
 import { roomInBatch, roomOnMessage } from './size.js';
 import type { SnsMessage } from './types.js';
@@ -15,6 +16,15 @@ import type { SnsMessage } from './types.js';
 function notificationOf(message: SnsMessage): SnsMessage {
   return message.Sns ?? message;
 }
+
+const SHAPE: MessageShape = {
+  members: ['Sns', 'Message', 'MessageAttributes', 'MessageId', 'TopicArn', 'TargetArn'],
+  // An SQS message has `MessageId` and `MessageAttributes` too.
+  foreignMembers: ['Body', 'ReceiptHandle'],
+  mistake:
+    'Something other than an SNS notification was given, so its trace may be lost. ' +
+    'Pass the parsed notification or the Lambda record. For an SQS message, use trace-carrier/sqs.',
+};
 
 export const definition: AdapterDefinition<SnsMessage, object> = {
   system: 'aws.sns',
@@ -46,10 +56,11 @@ export const definition: AdapterDefinition<SnsMessage, object> = {
 
   /** SNS invokes a Lambda function with one record at a time. */
   unwrap(given) {
+    if (given.Sns !== undefined || given.Message !== undefined) return undefined;
     const { Records } = given as { Records?: SnsMessage[] };
-    if (!Array.isArray(Records)) return undefined;
+    if (!Array.isArray(Records)) return mistakeIn(given, SHAPE);
     const [only] = Records;
-    if (only && Records.length === 1) return { message: only };
+    if (only && Records.length === 1) return mistakeIn(only, SHAPE) ?? { message: only };
     return { mistake: 'A whole event was given in place of an SNS record. Pass each record.' };
   },
 

@@ -7,6 +7,7 @@ import {
 } from '../aws/envelopes.js';
 import { getter, setter } from '../aws/headers.js';
 import { nameIn } from '../aws/wrap.js';
+import { type MessageShape, mistakeIn } from '../common/mistakes.js';
 import { readTraceHeader, removeTraceHeader, writeTraceHeader } from './headers.js';
 import { roomInBatch, roomOnMessage } from './size.js';
 import type { SqsMessage } from './types.js';
@@ -14,6 +15,29 @@ import type { SqsMessage } from './types.js';
 function attributesOf(message: SqsMessage): object | undefined {
   return message.MessageAttributes ?? message.messageAttributes;
 }
+
+const SHAPE: MessageShape = {
+  members: [
+    'MessageAttributes',
+    'Body',
+    'MessageId',
+    'ReceiptHandle',
+    'Attributes',
+    'MessageBody',
+    'MessageSystemAttributes',
+    'messageAttributes',
+    'body',
+    'messageId',
+    'receiptHandle',
+    'attributes',
+    'eventSourceARN',
+  ],
+  // These are of SNS, Kafka, rabbitmq-client and Pub/Sub.
+  foreignMembers: ['TopicArn', 'offset', 'routingKey', 'ackId'],
+  mistake:
+    'Something other than an SQS message was given, so its trace may be lost. ' +
+    'Pass the whole message, not its Body.',
+};
 
 export const definition: AdapterDefinition<SqsMessage, object> = {
   system: 'aws_sqs',
@@ -46,10 +70,13 @@ export const definition: AdapterDefinition<SqsMessage, object> = {
 
   /** Users pass a ReceiveMessage result, a list or a whole Lambda event for the message in it. */
   unwrap(given) {
+    if (given.Body !== undefined) return undefined;
     const { Messages, Records } = given as { Messages?: unknown; Records?: unknown };
     const messages = Messages ?? Records ?? given;
-    if (!Array.isArray(messages)) return undefined;
-    if (messages.length === 1) return { message: messages[0] as SqsMessage };
+    if (!Array.isArray(messages)) return mistakeIn(given, SHAPE);
+    if (messages.length === 1) {
+      return mistakeIn(messages[0], SHAPE) ?? { message: messages[0] as SqsMessage };
+    }
     return {
       mistake:
         'Several SQS messages were given in place of one, so no trace is continued. ' +

@@ -5,6 +5,7 @@ import type { Driver } from './driver.js';
 import { formats } from './formats.js';
 import { handling } from './handling.js';
 import { metrics } from './metrics.js';
+import { mistakes } from './mistakes.js';
 import { options, tracerOptions } from './options.js';
 import { relays } from './relays.js';
 import { type Rig, withRig } from './rig.js';
@@ -27,6 +28,7 @@ export function contract(driver: Driver, ownCases: (rig: Rig) => void) {
     describe('with a tracer or without', () => tracerOptions(rig));
     // No tracer has a part in these, so one setting is enough.
     if (rig.setting === plain) {
+      describe('in place of a message', () => mistakes(rig));
       describe('options', () => options(rig));
       describe("other tracers' formats", () => formats(rig));
     }

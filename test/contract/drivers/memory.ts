@@ -48,6 +48,7 @@ const definition = {
   system: 'memory',
   headers: (message: Message) => message.headers,
   copy: (message: Message) => Object.assign(copyOf(message), { headers: copyOwn(message.headers) }),
+  unwrap: ({ body }: Message) => (body === undefined ? { mistake: 'Pass a message.' } : undefined),
 };
 
 const adapter = { ...defineAdapter(definition), getter: defaultGetter, setter: defaultSetter };
