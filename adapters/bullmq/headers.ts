@@ -5,11 +5,15 @@ import type { Getter, Setter } from '../../src/index.js';
 import { defaultGetter } from '../../src/kit.js';
 import type { JobOptions } from './types.js';
 
-/** BullMQ 5 hands a sandboxed processor the options as they are stored, with the string as `tm`. */
-type StoredOptions = JobOptions & { tm?: string };
+interface StoredOptions extends JobOptions {
+  /** BullMQ 5 hands a sandboxed processor the options as they are stored, with the string here. */
+  tm?: string;
+  /** BullMQ 5.22 to 5.33 have the string here. They store `telemetry` like any unknown option. */
+  telemetryMetadata?: string;
+}
 
 export function metadataOf(opts: StoredOptions | undefined): string {
-  return opts?.telemetry?.metadata || opts?.tm || '';
+  return opts?.telemetry?.metadata || opts?.tm || opts?.telemetryMetadata || '';
 }
 
 /** The core asks for one header after another, so a job's metadata is parsed once, for that job. */
@@ -69,8 +73,11 @@ export const setter: Setter<JobOptions> = {
 
 /** `telemetry` is replaced and not changed, since a copy of the options shares it with the caller. */
 function writeMembers(opts: StoredOptions, members: string): void {
-  opts.telemetry = { ...opts.telemetry, metadata: `{${members}}` };
+  const metadata = `{${members}}`;
+  opts.telemetry = { ...opts.telemetry, metadata };
   if (opts.tm !== undefined) delete opts.tm;
+  // The telemetry of BullMQ 5.22 to 5.33 reads only this, so it is rewritten and not removed.
+  if (opts.telemetryMetadata !== undefined) opts.telemetryMetadata = metadata;
 }
 
 /** A whole string, a bracket or a comma. */
