@@ -72,6 +72,9 @@ describe('with raw delivery to a queue', () => {
         ...through(sns, queue, (size) => paddedMessages(1, size, {}), { isBatch }),
         between: [MAX_BYTES - 64, MAX_BYTES],
         refusal: /Message too long/,
+        isLowerOfTwo: true,
+        // fauxqs counts only the body, so it takes a message that its attributes put over the cap.
+        ignoresHeaders: !SNS_ENDPOINT,
         named: `SNS message of ${MAX_BYTES} bytes`,
         cost: attributeBytes,
       });
@@ -98,6 +101,7 @@ describe('with raw delivery to a queue', () => {
     walk({
       ...through(sns, queue, messages, { isBatch: count > 1, told }),
       count,
+      isLowerOfTwo: told === undefined,
       between: [paddingFor(cap, messages), cap],
       refusal: SNS_ENDPOINT && unit === 'message' ? /Message too long/ : undefined,
       named: `SNS ${unit} of ${cap} bytes`,
