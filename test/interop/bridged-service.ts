@@ -8,9 +8,13 @@ import { here, startService } from './processes.js';
  * Joins the set-up, the service and the library's source in one file. It is CommonJS, so that the
  * tracers can patch what it requires, and it lies where it finds the tracers' packages.
  */
-async function buildService(name: string, setUps: string[], alias: Record<string, string>) {
+export async function buildService(
+  name: string,
+  files: string[],
+  alias: Record<string, string> = {},
+) {
   const outfile = here(`js/node_modules/.cache/${name.replace(/\W+/g, '-')}.cjs`);
-  const imports = [...setUps, 'service.mjs'].map((file) => `import './${file}';`);
+  const imports = files.map((file) => `import './${file}';`);
   await build({
     stdin: { contents: imports.join('\n'), resolveDir: here('js/bridge') },
     tsconfig: here('../../tsconfig.json'),
@@ -24,7 +28,7 @@ async function buildService(name: string, setUps: string[], alias: Record<string
 }
 
 export async function startBridgedService({ name, setUps, alias = {}, startCollector }) {
-  const program = await buildService(name, setUps, alias);
+  const program = await buildService(name, [...setUps, 'service.mjs'], alias);
   const collector = await startCollector();
   const connection = await connect(brokerAddress('AMQP_URL'));
   const channel = await connection.createChannel();

@@ -38,6 +38,8 @@ function datadogSpans(chunk) {
     spanId: hex(span.span_id),
     parentId: span.parent_id ? hex(span.parent_id) : undefined,
     sampled,
+    component: span.meta.component,
+    hasFailed: Boolean(span.error),
   }));
 }
 
