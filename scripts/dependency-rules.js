@@ -76,13 +76,16 @@ const adapterRules = [
     'between-adapters',
     'The SQS and SNS adapters share adapters/aws, and import no other adapter.',
     { path: '^adapters/(sqs|sns)/' },
-    { path: ADAPTERS, pathNot: [OWN_FOLDER, '^adapters/aws/'] },
+    { path: ADAPTERS, pathNot: [OWN_FOLDER, COMMON, '^adapters/aws/'] },
   ),
   rule(
     'between-adapters',
     "Lambda's records come from several brokers, so it may import their adapters' definition.ts, and adapters/aws.",
     { path: '^adapters/(lambda)/' },
-    { path: ADAPTERS, pathNot: [OWN_FOLDER, '^adapters/aws/', '^adapters/[^/]+/definition\\.ts$'] },
+    {
+      path: ADAPTERS,
+      pathNot: [OWN_FOLDER, COMMON, '^adapters/aws/', '^adapters/[^/]+/definition\\.ts$'],
+    },
   ),
 ];
 

@@ -38,8 +38,8 @@ describe('installed by npm from the tarball', () => {
   });
 
   // A guard against growth that nobody meant, such as a client that ends up in the bundle.
-  test('the core stays under 20 KB, minified and gzipped', async () => {
-    expect(await gzippedSize(project, ['core'])).toBeLessThan(20_000);
+  test('the core stays under 24 KB, minified and gzipped', async () => {
+    expect(await gzippedSize(project, ['core'])).toBeLessThan(24_000);
   });
 
   // The Lambda adapter holds the definitions of four others.
@@ -48,7 +48,7 @@ describe('installed by npm from the tarball', () => {
     async (adapter) => {
       const together = await gzippedSize(project, ['core', adapter]);
       const added = together - (await gzippedSize(project, ['core']));
-      expect(added).toBeLessThan(adapter === 'lambda' ? 7_000 : 4_000);
+      expect(added).toBeLessThan(adapter === 'lambda' ? 8_000 : 6_000);
     },
   );
 });

@@ -1,6 +1,7 @@
 // Finds the message in what a user or a client gave, and the settings that hold for it.
 import { report } from '../../runtime/events.js';
-import type { Settings, SettingsSource } from '../../runtime/settings.js';
+import { furtherHeadersOf } from '../../runtime/option-functions.js';
+import { quietly, type Settings, type SettingsSource } from '../../runtime/settings.js';
 import { warnOnce } from '../../runtime/warnings.js';
 import type { ResolvedDefinition, Route, Unwrapped } from '../definition.js';
 import { distrustOf } from './note-consumed.js';
@@ -34,7 +35,8 @@ export function incomingOf<M, H, R extends Route>(
   const distrust = distrustOf(message);
   const inherited = distrust ? { ...origin?.options, ...distrust } : origin?.options;
   const settings = withSystemOf(definition, message, source.forCall(options, inherited));
-  const isMistake = unwrapped !== undefined && 'mistake' in unwrapped;
+  const isMistake =
+    unwrapped !== undefined && 'mistake' in unwrapped && !isReadByOption(settings, message);
   if (isMistake && settings.enabled) {
     report(settings, 'error', 'message', unwrapped.mistake);
     warnOnce(unwrapped.mistake, unwrapped.mistake);
@@ -54,12 +56,17 @@ export function incomingFromClient<M, H, R extends Route>(
   return { message, route, settings, isMistake: false };
 }
 
+/** With `headersFrom`, a body can be passed on purpose. */
+function isReadByOption<M>(settings: Settings<M>, given: M): boolean {
+  return furtherHeadersOf(quietly(settings), given) !== undefined;
+}
+
 function unwrap<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   given: M,
 ): Unwrapped<M, R> | undefined {
   try {
-    return given ? definition.unwrap?.(given) : undefined;
+    return given === undefined || given === null ? undefined : definition.unwrap?.(given);
   } catch {
     // The fault is reported when the message is read.
     return undefined;

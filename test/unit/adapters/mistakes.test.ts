@@ -8,7 +8,7 @@ import * as mqtt from 'trace-carrier/mqtt';
 import * as sns from 'trace-carrier/sns';
 import * as sqs from 'trace-carrier/sqs';
 import { MESSAGES, messagesOtherThan, NOT_MESSAGES } from '../../contract/mistakes.js';
-import { listen } from '../../support/values.js';
+import { listen, TRACEPARENT } from '../../support/values.js';
 import { useWarnings } from '../../support/warnings.js';
 
 const warnings = useWarnings();
@@ -27,6 +27,19 @@ describe.each([
     expect(adapter.extract(given, heard.options)).toBeUndefined();
     expect(heard.kinds()).toEqual(['error message']);
     expect(warnings).toEqual([expect.stringContaining(heard.events[0].reason)]);
+  });
+
+  test('is silent for a body that headersFrom reads', () => {
+    const heard = listen();
+    const options = { ...heard.options, headersFrom: (body) => body.meta };
+    const context = adapter.extract({ meta: { traceparent: TRACEPARENT } }, options);
+    expect([context.traceparent, heard.events, warnings]).toEqual([TRACEPARENT, [], []]);
+  });
+
+  test.each(['', 0, false])('warns of %j', (given) => {
+    const heard = listen();
+    adapter.extract(given, heard.options);
+    expect(heard.kinds()).toEqual(['error message']);
   });
 
   test('is silent for nothing, a message without headers and a partial message', () => {
