@@ -28,9 +28,10 @@ export class HeaderList implements MsgHdrs {
     this.code = source?.code ?? 0;
     this.description = source?.description ?? '';
     if (!source) return;
-    for (const [name, values] of source) {
+    for (const entry of source) {
+      const values = entry[1];
       if (!Array.isArray(values)) throw new TypeError('not NATS headers');
-      this.entries.push([name, [...values]]);
+      this.entries.push([entry[0], values.slice()]);
     }
   }
 
@@ -90,7 +91,7 @@ export class HeaderList implements MsgHdrs {
   }
 
   append(name: string, value: string, match?: Match): void {
-    if (!NAME.test(name)) {
+    if (!isW3CName(name) && !NAME.test(name)) {
       throw new TypeError(
         'trace-carrier: a NATS header name must be printable ASCII with no colon',
       );
@@ -115,7 +116,7 @@ export class HeaderList implements MsgHdrs {
   }
 
   delete(name: string, match?: Match): void {
-    this.entries = this.entries.filter(([key]) => !matches(key, name, match));
+    this.entries = this.entries.filter((entry) => !matches(entry[0], name, match));
   }
 
   toRecord(): Record<string, string[]> {
@@ -140,11 +141,20 @@ export class HeaderList implements MsgHdrs {
 
   /** The values of the first header that matches. */
   private find(name: string, match: Match): string[] | undefined {
-    return this.entries.find(([key]) => matches(key, name, match))?.[1];
+    for (const entry of this.entries) {
+      if (matches(entry[0], name, match)) return entry[1];
+    }
+    return undefined;
   }
 }
 
+/** These are on nearly every send, and comparing them is quicker than the pattern. */
+function isW3CName(name: string): boolean {
+  return name === 'traceparent' || name === 'tracestate' || name === 'baggage';
+}
+
 function matches(key: string, name: string, match: Match): boolean {
+  if (match === undefined) return key === name;
   if (ignoresCase(match)) return key.toLowerCase() === name.toLowerCase();
   return key === (isCanonical(match) ? canonicalSpelling(name) : name);
 }

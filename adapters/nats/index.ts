@@ -2,8 +2,10 @@ import { defineAdapter, type Options, type TraceContext } from '../../src/index.
 import { copyOf } from '../../src/kit.js';
 import { refuseLookalike } from '../common/lookalikes.js';
 import { definition } from './definition.js';
-import { unlessEmpty } from './headers.js';
+import { amended, mayNeedAmending } from './given-headers.js';
+import { namesIn, unlessEmpty } from './headers.js';
 import { locateMessage } from './receive.js';
+import { asksForRepeats, isRepeatingSchedule } from './schedules.js';
 import type { Msg, MsgHdrs, NatsMessage, PublishOptions } from './types.js';
 import { instrumentConnection } from './wrap.js';
 
@@ -42,7 +44,8 @@ export function wrapHandler<
 
 /**
  * A copy of the options of a publish, a request, a reply or a JetStream publish, with `context` in
- * its headers. Put the payload beside them, as `data`, to have it counted.
+ * its headers. Put the payload beside them, as `data`, to have it counted. A schedule that
+ * repeats gets no context.
  */
 export function inject<T extends object = PublishOptions>(
   context: TraceContext | undefined,
@@ -51,9 +54,17 @@ export function inject<T extends object = PublishOptions>(
 ): T & { headers?: MsgHdrs } {
   const given: NatsMessage = publishOptions ?? {};
   const route = { destination: given.subject, sendOptions: given };
-  const traced = adapter.inject(context, given, options, route);
+  const names = given.headers && namesIn(given.headers);
+  const repeats =
+    asksForRepeats(given) || (given.headers && names && isRepeatingSchedule(given.headers, names));
+  // With no context, `restart` only removes the trace headers that were given.
+  const { headers } = repeats
+    ? adapter.inject(undefined, given, { ...options, mode: 'restart' }, route)
+    : adapter.inject(context, given, options, route);
+
+  const mayAmend = headers && names && mayNeedAmending(names);
   const copy = copyOf(given);
-  copy.headers = unlessEmpty(traced.headers);
+  copy.headers = unlessEmpty(mayAmend ? amended(headers) : headers);
   return copy as T & { headers?: MsgHdrs };
 }
 

@@ -1,5 +1,6 @@
 // Sizes in the protocol's HPUB command, whose header block counts toward the server's `max_payload`.
 import type { Gauge, Room } from '../../src/index.js';
+import { harmlessValue, holdsServerName, isListHeader } from './server-names.js';
 import type { ConnectionFacts, MsgHdrs, NatsMessage, NatsRoute, SendOptions } from './types.js';
 
 type BytesOf = Gauge['bytesOf'];
@@ -18,7 +19,11 @@ const LONGEST_JETSTREAM_NAME = 43;
 const NO_HEADER_SUPPORT: Room = { fields: 0, cap: 'a NATS server without header support' };
 
 export function headerCost(name: string, value: string): number {
-  return LINE_OVERHEAD + name.length + value.length;
+  if (name === 'traceparent' || !holdsServerName(value)) {
+    return LINE_OVERHEAD + name.length + value.length;
+  }
+  const harmless = harmlessValue(name, value);
+  return harmless === '' ? 0 : LINE_OVERHEAD + name.length + harmless.length;
 }
 
 export function roomOnMessage(
@@ -57,8 +62,15 @@ function takesHeaders(server: NonNullable<ConnectionFacts['info']>): boolean {
 
 function sizeOfHeaders(headers: MsgHdrs, bytesOf: BytesOf): number {
   let size = headers.code ? 1 + bytesOf(headers.status) : 0;
-  for (const [name, values] of headers) size += sizeOfLines(name, values, bytesOf);
+  for (const entry of headers) size += sizeOfLines(entry[0], asSent(entry[0], entry[1]), bytesOf);
   return size;
+}
+
+/** A list that the caller gave is amended before it is sent, if it holds a name of the server's. */
+function asSent(name: string, values: readonly string[]): readonly string[] {
+  if (!isListHeader(name) || !values.some(holdsServerName)) return values;
+  const sent = values.map((value) => (holdsServerName(value) ? harmlessValue(name, value) : value));
+  return sent.filter((value) => value !== '');
 }
 
 function sizeOfLines(name: string, values: readonly string[], bytesOf: BytesOf): number {

@@ -25,6 +25,11 @@ export interface NatsMessage {
   headers?: MsgHdrs | undefined;
 }
 
+/** What JetStream's `getMessage` and its direct get give has `header` in place of `headers`. */
+export interface StoredMessage extends NatsMessage {
+  header?: MsgHdrs | undefined;
+}
+
 /** The options of a publish or of a reply. */
 export interface PublishOptions {
   reply?: string;

@@ -3,11 +3,13 @@
 import type { Receipt, Sender } from '../../src/index.js';
 import { copyOf, wrapMethods } from '../../src/kit.js';
 import { canBeOptions } from '../common/lookalikes.js';
-import { unlessEmpty } from './headers.js';
+import { amended, mayNeedAmending, without } from './given-headers.js';
+import { namesIn, unlessEmpty } from './headers.js';
 import { type Consumer, noteIterated, type SubscriptionCallback, wrapCallback } from './receive.js';
 import { isPromise, watchReply } from './replies.js';
+import { isRepeatedRun, isRepeatingSchedule } from './schedules.js';
 import { isApplicationSubject, templateOf } from './subjects.js';
-import type { ConnectionFacts, NatsMessage, NatsRoute, SendOptions } from './types.js';
+import type { ConnectionFacts, MsgHdrs, NatsMessage, NatsRoute, SendOptions } from './types.js';
 
 type SendArgs = [
   subject: string,
@@ -15,6 +17,8 @@ type SendArgs = [
   options?: SendOptions,
   ...rest: unknown[],
 ];
+
+type Deliver = (args: SendArgs, receipt?: Receipt) => unknown;
 
 interface SubscriptionOptions {
   callback?: SubscriptionCallback;
@@ -43,14 +47,30 @@ export function instrumentConnection(
 
   let hasService = false;
 
-  function send(args: SendArgs, deliver: (args: SendArgs, receipt?: Receipt) => unknown): unknown {
+  function send(args: SendArgs, deliver: Deliver): unknown {
     const [subject, data, sendOptions] = args;
     if (!isApplicationSubject(subject) || !canBeOptions(sendOptions)) return deliver(args);
-    const message = { subject, data, headers: sendOptions?.headers };
+
+    let headers = sendOptions?.headers;
+    let mayAmend = false;
+    if (headers && receiver.options().enabled) {
+      const names = namesIn(headers);
+      if (isRepeatingSchedule(headers, names)) return deliver(withHeaders(untraced(headers), args));
+      // The trace headers of a run that is forwarded are those of its schedule.
+      if (isRepeatedRun(headers, names)) headers = untraced(headers);
+      mayAmend = mayNeedAmending(names);
+    }
+
+    const message = { subject, data, headers };
     const route = { destination: subject, connection, sendOptions };
-    return sender.one(message, route, (traced, receipt) =>
-      deliver(traced === message ? args : withHeadersOf(traced, args), receipt),
-    );
+    return sender.one(message, route, (traced, receipt) => {
+      const sent = mayAmend && traced.headers ? amended(traced.headers) : traced.headers;
+      return deliver(sent === sendOptions?.headers ? args : withHeaders(sent, args), receipt);
+    });
+  }
+
+  function untraced(headers: MsgHdrs): MsgHdrs {
+    return without(headers, receiver.headerNames());
   }
 
   wrapMethods(connection, {
@@ -96,9 +116,9 @@ export function instrumentConnection(
   });
 }
 
-function withHeadersOf(traced: NatsMessage, args: SendArgs): SendArgs {
+function withHeaders(sent: MsgHdrs | undefined, args: SendArgs): SendArgs {
   const [subject, data, given, ...rest] = args;
-  const headers = unlessEmpty(traced.headers);
+  const headers = unlessEmpty(sent);
   if (headers === given?.headers) return args;
   if (!given) return [subject, data, { headers }, ...rest];
   const options = copyOf(given);
