@@ -22,6 +22,8 @@ export interface Site {
   readonly port: number;
   /** Whether its data must outlive a kill. Some servers need settings for that, which slow them. */
   readonly isDurable: boolean;
+  /** The release to run in place of the installed one. Only NATS can be given one. */
+  readonly version?: string | undefined;
   readonly signal: AbortSignal;
 }
 

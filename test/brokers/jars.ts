@@ -18,7 +18,7 @@ const COPY_GOAL = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-d
 // Maven 3.8 does not lock its local repository.
 const inTurn = takingTurns();
 
-function cacheFolder(): string {
+export function cacheFolder(): string {
   const { BROKERS_CACHE, XDG_CACHE_HOME } = process.env;
   const userCache = XDG_CACHE_HOME || join(homedir(), '.cache');
   return resolve(BROKERS_CACHE || join(userCache, 'trace-carrier'));

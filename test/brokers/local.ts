@@ -20,6 +20,8 @@ export interface LocalOptions {
   readonly settings?: Settings;
   /** Pass false for a broker that is never restarted, so that it need not save its data. */
   readonly isDurable?: boolean;
+  /** A release of nats-server, such as `2.11.10`, to run in place of the installed one. */
+  readonly version?: string;
   /** Gives up on a start that is under way. */
   readonly signal?: AbortSignal;
 }
@@ -27,12 +29,17 @@ export interface LocalOptions {
 /** Starts a private broker on this machine, and resolves when it takes connections. */
 export async function startLocalBroker(
   kind: BrokerKind,
-  { settings = {}, isDurable = true, signal = new AbortController().signal }: LocalOptions = {},
+  {
+    settings = {},
+    isDurable = true,
+    version,
+    signal = new AbortController().signal,
+  }: LocalOptions = {},
 ): Promise<LocalBroker> {
   const definition = definitions[kind];
   const port = await freePort();
   const folder = await temporaryFolder(join(tmpdir(), `trace-carrier-${kind}-`));
-  const site: Site = { folder: folder.path, port, isDurable, signal };
+  const site: Site = { folder: folder.path, port, isDurable, version, signal };
   const running: ProcessGroup[] = [];
   let servers: Server[];
 

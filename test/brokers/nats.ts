@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { BrokerDefinition } from './broker.js';
 import { requireProgram, type Program } from './debian.js';
+import { requireNatsRelease } from './nats-release.js';
 import { LOOPBACK } from './ports.js';
 
 const SERVER: Program = {
@@ -18,7 +19,8 @@ export const nats: BrokerDefinition = {
   containerSettings: (settings) => JSON.stringify(settings, null, 2),
 
   async prepare(site, settings) {
-    const file = await requireProgram(SERVER, site);
+    const version = site.version ?? process.env.NATS_VERSION;
+    const file = await (version ? requireNatsRelease(version, site) : requireProgram(SERVER, site));
     const config = join(site.folder, 'nats.conf');
     // The format of a NATS configuration file includes JSON.
     const all = { jetstream: true, store_dir: site.folder, ...settings };
