@@ -2,7 +2,7 @@
 // other spellings of a name are looked for here.
 import type { Getter, Setter } from '../../src/index.js';
 import { HeaderList } from './header-list.js';
-import { holdsServerName, valueToWrite } from './server-names.js';
+import { holdsServerName, lossOf, valueToWrite } from './server-names.js';
 import { headerCost } from './size.js';
 import type { MsgHdrs } from './types.js';
 
@@ -42,6 +42,7 @@ export const setter: Setter<MsgHdrs> = {
   },
 
   cost: headerCost,
+  loss: lossOf,
 };
 
 /** The names as the core is to see them. */

@@ -2,6 +2,7 @@
 // inside a value, and finds no header if that is not the start of a line. The baggage
 // `k=Nats-Msg-Id:` would so turn off deduplication. The order of the headers is no remedy, because
 // the client and the server both add theirs later. So no trace header may hold such a name.
+import type { Setter } from '../../src/index.js';
 import { warnOnce } from '../../src/kit.js';
 
 /** How the names begin that a server looks up. It minds letter case, and 2.10 needs no colon. */
@@ -51,6 +52,15 @@ export function valueToWrite(name: string, value: string, mayGrow = true): strin
   }
   return harmless;
 }
+
+/** The event for what `valueToWrite` leaves out. */
+export const lossOf: NonNullable<Setter<unknown>['loss']> = (name, value) => {
+  if (!holdsServerName(value)) return undefined;
+  const harmless = harmlessValue(name, value);
+  if (countMembers(harmless) === countMembers(value)) return undefined;
+  const type = harmless === '' ? 'dropped' : 'truncated';
+  return { type, reason: 'it holds the name of a header of the NATS server' };
+};
 
 function encodeServerNames(baggage: string): string {
   return baggage.replace(BAGGAGE_VALUE, (value) => value.replace(HYPHEN_IN_SERVER_NAME, '%2D'));

@@ -19,6 +19,8 @@ export interface Setter<C> {
   room?(carrier: C): Room;
   /** The bytes that a field takes up; both parts are ASCII. Their two lengths by default. */
   cost?(name: string, value: string): number;
+  /** For a carrier that cannot hold every valid value: what `set` leaves out of this one, and why. */
+  loss?(name: string, value: string): { type: 'truncated' | 'dropped'; reason: string } | undefined;
   /**
    * Whether a format that can pack its headers into one, as Datadog's does into `_datadog`, is
    * written that way here.

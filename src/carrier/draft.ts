@@ -14,7 +14,7 @@ import { TraceState } from '../values/trace-state.js';
 import type { Setter } from './carrier.js';
 import { allNames, isCompanion } from './header-names.js';
 import type { Scan } from './scan.js';
-import type { HeaderGroup } from './write-formats.js';
+import type { Header, HeaderGroup } from './write-formats.js';
 
 /** A header whose text is empty is not written. */
 export interface Draft {
@@ -107,6 +107,7 @@ export function writeDraft<H>(
   else setW3CHeaders(draft, scan);
   if (draft.otherFormats) setOtherFormats(draft.otherFormats, scan);
   if (draft.tracestateLoss ?? draft.baggageLoss) reportLosses(draft, settings, span);
+  if (scan.access.setter.loss) reportSettersLosses(draft, scan.access.setter, settings, span);
 }
 
 function assignW3CHeaders(draft: Draft, headers: Record<string, string>): void {
@@ -131,6 +132,21 @@ function reportLosses(draft: Draft, settings: Settings, span: object | undefined
   const { tracestate, baggage, tracestateLoss, baggageLoss } = draft;
   if (tracestateLoss) reportLoss(settings, 'tracestate', tracestate, tracestateLoss, span);
   if (baggageLoss) reportLoss(settings, 'baggage', baggage, baggageLoss, span);
+}
+
+function reportSettersLosses<H>(
+  { tracestate, baggage, otherFormats }: Draft,
+  setter: Setter<H>,
+  settings: Settings,
+  span: object | undefined,
+): void {
+  if (tracestate === '' && baggage === '' && otherFormats === undefined) return;
+  const others = otherFormats?.flatMap(({ headers }) => headers) ?? [];
+  const written: Header[] = [['tracestate', tracestate], ['baggage', baggage], ...others];
+  for (const [name, value] of written) {
+    const loss = setter.loss?.(name, value);
+    if (loss) report(settings, loss.type, name, loss.reason, span);
+  }
 }
 
 /** `rest` is what is written of the header. */

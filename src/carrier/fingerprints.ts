@@ -29,7 +29,8 @@ export function fingerprintsIn<H>(scan: Scan<H>, { aliases }: Settings): string[
  */
 function fingerprintsOf<H>(encoding: Encoding, scan: Scan<H>): string[] {
   const texts = everyTextOf(encoding.headers[0], scan);
-  if (texts.length === 0) return [];
+  // Packed headers can arrive parsed, and then have no text.
+  if (texts.length === 0 && !encoding.isPacked) return [];
 
   const readings = texts.map((text) => encoding.read([unquote(text)]));
   readings.push(readEncoding(scan, encoding, QUIET));

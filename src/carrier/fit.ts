@@ -81,10 +81,24 @@ function fitOtherFormats<H>(
   for (const group of draft.otherFormats) {
     const isOfKind = holdsOnlyContext(fitting, group) === (kind === 'traceparent');
     const refusal = isOfKind ? claim(fitting, kind, costOfGroup(group.headers, setter)) : undefined;
-    if (refusal === undefined) remaining.push(group);
-    else report(settings, 'dropped', group.headers[0]?.[0] ?? '', refusal, span);
+    if (refusal === undefined) {
+      remaining.push(group);
+      continue;
+    }
+    const asGiven = kind === 'traceparent' ? claimAsGiven(fitting, group) : undefined;
+    if (asGiven) remaining.push(asGiven);
+    const reason = asGiven ? `${refusal}; sent as it was given` : refusal;
+    report(settings, 'dropped', group.headers[0]?.[0] ?? '', reason, span);
   }
   draft.otherFormats = remaining;
+}
+
+/** An earlier position in the trace is better than none. */
+function claimAsGiven<H>(fitting: Fitting<H>, group: HeaderGroup): HeaderGroup | undefined {
+  const headers = group.asGiven;
+  if (headers === undefined) return undefined;
+  const refusal = claim(fitting, 'traceparent', costOfGroup(headers, fitting.setter));
+  return refusal === undefined ? { ...group, headers } : undefined;
 }
 
 function fitTracestate<H>(fitting: Fitting<H>, settings: Settings): void {

@@ -29,6 +29,8 @@ export interface HeaderGroup {
   readonly headers: readonly Header[];
   /** Whether the message came with these headers, for an earlier position in a trace. */
   readonly isRewritten: boolean;
+  /** Those headers, if they are of this trace. They can be shorter than the new ones. */
+  readonly asGiven?: readonly Header[] | undefined;
 }
 
 export type Header = readonly [name: string, value: string];
@@ -69,7 +71,8 @@ export function planOtherFormats<H>(
     if (context === undefined) continue;
     const earlier = lastingValues(found, context, hasStaleBaggage);
     const headers = headersOf(names, encoding.write(context, earlier));
-    if (headers.length > 0) groups.push({ headers, isRewritten: isStale });
+    const asGiven = encoding.isPacked || !earlier[0] ? undefined : headersOf(names, earlier);
+    if (headers.length > 0) groups.push({ headers, isRewritten: isStale, asGiven });
   }
   return groups;
 }

@@ -140,5 +140,10 @@ export function identityOf<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   message: M,
 ): unknown {
-  return (message && definition.innerMessage?.(message)) ?? message;
+  try {
+    return (message && definition.innerMessage?.(message)) ?? message;
+  } catch {
+    // The fault is reported when the message is read.
+    return message;
+  }
 }

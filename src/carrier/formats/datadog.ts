@@ -5,6 +5,7 @@ import { TraceContext } from '../../values/trace-context.js';
 import { isKept, stateInTracestate, withDecision } from './datadog-state.js';
 import {
   type Encoding,
+  firstOf,
   type Format,
   INVALID_SAMPLING,
   NO_HIGH_BITS,
@@ -50,7 +51,9 @@ const separateHeaders: Encoding = {
     'x-datadog-origin',
   ],
 
-  read([traceId, parentId, priority, tags]) {
+  read(values) {
+    const [traceId, parentId, priority] = values.map(firstOf);
+    const [, , , tags] = values;
     if (traceId === undefined && parentId === undefined) return undefined;
     const sampled = isKept(priority);
     if (priority !== undefined && sampled === undefined) return INVALID_SAMPLING;
@@ -68,7 +71,7 @@ const separateHeaders: Encoding = {
     const { traceId, spanId, sampled } = context;
     const inTracestate = stateInTracestate(context);
     const state = {
-      priority: earlierPriority ?? inTracestate.priority,
+      priority: firstOf(earlierPriority) ?? inTracestate.priority,
       tags: earlierTags?.split(',') ?? inTracestate.tags,
       origin: earlierOrigin ?? inTracestate.origin,
     };

@@ -56,6 +56,11 @@ export function withValidIds(context: ForeignContext): ForeignContext | Fault {
   return { ...context, traceId, spanId };
 }
 
+/** A proxy joins the repeats of an HTTP header with commas, and tracers read the first. */
+export function firstOf(joined: string | undefined): string | undefined {
+  return joined?.split(',', 1)[0]?.trim();
+}
+
 /** The upper half of a trace id that has only 64 bits. */
 export const NO_HIGH_BITS = '0'.repeat(16);
 

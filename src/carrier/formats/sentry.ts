@@ -2,7 +2,7 @@
 //   sentry-trace: <trace id>-<span id>[-<0 or 1>]
 // Ruby's SDK ends it with a dash when it has not decided.
 // Its further data travels as members of the W3C baggage header, and needs nothing here.
-import { type Encoding, type Format, INVALID_SAMPLING, withValidIds } from './format.js';
+import { type Encoding, firstOf, type Format, INVALID_SAMPLING, withValidIds } from './format.js';
 
 /** The Python SDK also takes the ids out of a traceparent that ends in `00`. */
 const WRAPPED = /^00-(.{32}-.{16})-00$/;
@@ -20,7 +20,7 @@ const sentryTrace: Encoding = {
 
   read([header = '']) {
     if (header === '0' || header === '1') return { format: 'sentry', sampled: header === '1' };
-    const [traceId = '', spanId, decision, excess] = partsOf(header);
+    const [traceId = '', spanId, decision, excess] = partsOf(firstOf(header) ?? '');
     if (excess !== undefined) return { fault: 'more than three parts' };
     if (decision && decision !== '0' && decision !== '1') return INVALID_SAMPLING;
     const sampled = decision ? decision === '1' : undefined;

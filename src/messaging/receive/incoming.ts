@@ -66,7 +66,8 @@ function unwrap<M, H, R extends Route>(
   given: M,
 ): Unwrapped<M, R> | undefined {
   try {
-    return given === undefined || given === null ? undefined : definition.unwrap?.(given);
+    // Clients give `null` or `false` where there is no message.
+    return given ? definition.unwrap?.(given) : undefined;
   } catch {
     // The fault is reported when the message is read.
     return undefined;

@@ -2,7 +2,7 @@
 // `withMessage`. So a wrapped client notes on each message, from outside, where it came from.
 import { type Origin, shared } from '../../runtime/shared.js';
 import { isObject } from '../../values/objects.js';
-import type { ResolvedDefinition, Route } from '../definition.js';
+import { identityOf, type ResolvedDefinition, type Route } from '../definition.js';
 
 export function noteOrigin<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
@@ -23,8 +23,7 @@ export function originOf<M, H, R extends Route>(
 ): Origin | undefined {
   const { origins } = shared;
   if (origins === undefined || !isObject(message)) return undefined;
-  const inner = definition.innerMessage?.(message);
-  const origin = origins.get(message) ?? (inner && origins.get(inner));
+  const origin = origins.get(message) ?? origins.get(identityOf(definition, message) as object);
   if (origin) return origin;
   const headers = headersOf(definition, message);
   return headers && origins.get(headers);

@@ -36,12 +36,6 @@ describe.each([
     expect([context.traceparent, heard.events, warnings]).toEqual([TRACEPARENT, [], []]);
   });
 
-  test.each(['', 0, false])('warns of %j', (given) => {
-    const heard = listen();
-    adapter.extract(given, heard.options);
-    expect(heard.kinds()).toEqual(['error message']);
-  });
-
   test('is silent for nothing, a message without headers and a partial message', () => {
     const heard = listen();
     const silent = [undefined, null, MESSAGES[system], ...partialMessages];

@@ -31,3 +31,9 @@ test.each([[{ subject: 'orders' }], [{ data: Buffer.from('a') }], [{ headers: un
     expect([...events, ...warnings]).toEqual([]);
   },
 );
+
+test('withMessage calls its function for a message that throws whenever it is read', () => {
+  const { proxy, revoke } = Proxy.revocable({}, {});
+  revoke();
+  expect(withMessage(proxy, () => 'called', { onEvent() {} })).toBe('called');
+});

@@ -3,7 +3,7 @@ import { expect, test } from '@jest/globals';
 import { headers } from '@nats-io/transport-node';
 import { inject as injectInto, run } from 'trace-carrier';
 import { extract, inject, setter, withMessage, wrapConnection } from 'trace-carrier/nats';
-import { contextOf, TRACEPARENT } from '../../../support/values.js';
+import { contextOf, listen, TRACEPARENT } from '../../../support/values.js';
 import { useWarnings } from '../../../support/warnings.js';
 
 const warnings = useWarnings();
@@ -33,9 +33,11 @@ test.each(['Nats-Msg-Id:', 'Nats-Nats-TTL', 'KV-Operation:', 'Nmqtt-Pub:', 'Acce
   },
 );
 
-test('a member that cannot be encoded is left out, with a warning', () => {
+test('a member that cannot be encoded is left out, with an event and a warning', () => {
   const context = contextOf(TRACEPARENT, 'a=Nats-TTL', 'Nats-Rollup=1,nats-rollup=2');
-  const written = injectInto(context, headers(), { setter });
+  const heard = listen();
+  const written = injectInto(context, headers(), { ...heard.options, setter });
+  expect(heard.kinds()).toEqual(['dropped tracestate', 'truncated baggage']);
   expect([...written]).toEqual([
     ['traceparent', [TRACEPARENT]],
     ['baggage', ['nats-rollup=2']],

@@ -1,6 +1,7 @@
 // What the headers of other tracers hold beside their ids, and what a send does with it.
 import { describe, expect, test } from '@jest/globals';
 import { extract, inject, run, TraceContext } from 'trace-carrier';
+import * as bullmq from 'trace-carrier/bullmq';
 import { withMessage, wrapProducer } from 'trace-carrier/kafkajs';
 
 const HIGH = '0af7651916cd43dd';
@@ -136,4 +137,22 @@ describe("a caller's baggage header that is not encoded", () => {
     const forwarded = withMessage({ headers }, () => sent(headers), { mode: 'restart' });
     expect(forwarded).not.toHaveProperty('baggage');
   });
+});
+
+test('a header that has no room in its new form goes on as it was', () => {
+  const headers = { 'uber-trace-id': 'abc:def:0:1' };
+  const events = [];
+  const capped = { maxMessageBytes: 130, onEvent: (event) => events.push(event) };
+  const forward = () => sent(headers, capped);
+  expect(withMessage({ headers }, forward, { mode: 'participate' })).toEqual(headers);
+  expect(events[0].reason).toMatch(/sent as it was given$/);
+});
+
+test('packed headers that arrive parsed are purged after a restart', () => {
+  const opts = { telemetry: { metadata: JSON.stringify({ _datadog: datadog(OLD) }) } };
+  const queue = bullmq.wrapQueue({ add: (_name, _data, options) => options, addBulk() {} });
+  const forward = () => queue.add('next', {}, opts);
+  const { metadata } = bullmq.withMessage({ opts }, forward, { mode: 'restart' }).telemetry;
+  expect(Object.keys(JSON.parse(metadata))).toEqual(['traceparent']);
+  expect(metadata).not.toContain(LOW);
 });

@@ -43,6 +43,8 @@ test.each([
   ['OpenTelemetry: any Jaeger parent', { 'uber-trace-id': `${T}:${S}::1` }, T, S, true],
   ['jaeger-client-go: decimal flags', { 'uber-trace-id': `${T}:${S}:0:129` }, T, S, true],
   ['sentry-ruby: undecided', { 'sentry-trace': `${T}-${S}-` }, T, S, undefined],
+  ['a proxy, for Sentry', { 'sentry-trace': `${T}-${S}-1, ${T}-${LOW}-1` }, T, S, true],
+  ['a proxy, for Datadog', datadog({ 'x-datadog-sampling-priority': '0, 0' }), SHORT, S, false],
   ['sentry-java: uppercase', { 'sentry-trace': `${T}-${S}-0`.toUpperCase() }, T, S, false],
   ['sentry-php: no dashes', { 'sentry-trace': `${T}${S}1` }, T, S, true],
   ['sentry-python: a wrapper', { 'sentry-trace': `00-${T}-${S}-00` }, T, S, undefined],
