@@ -63,7 +63,10 @@ const adapterRules = [
   rule(
     'between-adapters',
     'An adapter does not import another.',
-    { path: '^adapters/([^/]+)/', pathNot: '^adapters/(sqs|sns|lambda|instrumentation|nestjs)/' },
+    {
+      path: '^adapters/([^/]+)/',
+      pathNot: '^adapters/(sqs|sns|eventbridge|lambda|instrumentation|nestjs)/',
+    },
     { path: ADAPTERS, pathNot: [OWN_FOLDER, COMMON] },
   ),
   rule(
@@ -74,8 +77,8 @@ const adapterRules = [
   ),
   rule(
     'between-adapters',
-    'The SQS and SNS adapters share adapters/aws, and import no other adapter.',
-    { path: '^adapters/(sqs|sns)/' },
+    'The SQS, SNS and EventBridge adapters share adapters/aws, and import no other adapter.',
+    { path: '^adapters/(sqs|sns|eventbridge)/' },
     { path: ADAPTERS, pathNot: [OWN_FOLDER, COMMON, '^adapters/aws/'] },
   ),
   rule(

@@ -10,6 +10,6 @@ export { byteLength } from './messaging/send/room.js';
 export { bindToCaller } from './runtime/active.js';
 export { createRoot, type Root } from './runtime/layers.js';
 export { isPlainPromise } from './runtime/promises.js';
-export { holdSpan, withSendAttributes } from './runtime/spans.js';
+export { failSpan, holdSpan, recordsSpans, withSendAttributes } from './runtime/spans.js';
 export { warnOnce } from './runtime/warnings.js';
 export { isPlainObject } from './values/objects.js';

@@ -2,6 +2,7 @@
 // Middy's event normalizer parses bodies before a handler sees them, so objects are read too.
 import type { Options, TraceEvent } from '../../src/index.js';
 import { defaultGetter, MAX_VALUE_BYTES } from '../../src/kit.js';
+import { DETAIL_FIELDS, isTraceField } from './detail.js';
 import { getter, setter } from './headers.js';
 
 type Report = (event: TraceEvent) => void;
@@ -38,20 +39,27 @@ export function* attributesInBody(
   yield eventBridgeAttributes(envelope.Message, options, report);
 }
 
-/** An EventBridge event has no attributes, so dd-trace puts its one into the event's `detail`. */
+/** An EventBridge event has no attributes. Its `detail` may have the W3C fields, or dd-trace's one. */
 export function eventBridgeAttributes(
   body: unknown,
   { readFormats }: Options<never>,
   report: Report,
 ): object | undefined {
-  if (!readFormats?.includes('datadog')) return undefined;
-  const isWorthParsing = looksLike(EVENTBRIDGE_EVENT, body) && body.includes('"_datadog"');
+  const readsDatadog = readFormats?.includes('datadog');
+  const isWorthParsing =
+    looksLike(EVENTBRIDGE_EVENT, body) &&
+    (body.includes('"traceparent"') || (readsDatadog && body.includes('"_datadog"')));
   const event = isWorthParsing ? parse(body, 'EventBridge event', report) : body;
   if (!isJsonObject(event) || !('detail-type' in event) || !isJsonObject(event.detail)) {
     return undefined;
   }
-  const packed = event.detail._datadog;
-  return packed === undefined ? undefined : { _datadog: { Value: packed } };
+
+  const { detail } = event;
+  const fields = detail.traceparent === undefined ? [] : DETAIL_FIELDS;
+  const names = fields.filter((name) => isTraceField(name, detail[name]));
+  if (readsDatadog && detail._datadog !== undefined) names.push('_datadog');
+  if (names.length === 0) return undefined;
+  return Object.fromEntries(names.map((name) => [name, { Value: detail[name] }]));
 }
 
 /** NServiceBus's headers, in the shape of attributes. */

@@ -4,7 +4,7 @@ import { copyOf } from '../../src/kit.js';
 import type { Next, Output } from './wrap.js';
 
 /** How one message of a request came out. */
-interface Outcome {
+export interface Outcome {
   messageId?: string | undefined;
   error?: unknown;
 }
@@ -27,15 +27,16 @@ export function sendEntries<M extends object, Key extends string>(
   key: Key,
   destination: string | undefined,
   next: Next,
+  outcomeAt?: (output: Output, index: number) => Outcome,
 ): Promise<unknown> {
   const entries = input[key];
   if (!Array.isArray(entries)) return next(input);
 
   return sender.many([{ messages: entries, route: { destination } }], ([copies], receipt) => {
     const traced = copies === entries ? input : Object.assign(copyOf(input), { [key]: copies });
-    return send(next, traced, receipt, entries.length, (output, index) =>
-      outcomeOfEntry(output, entries[index]?.Id),
-    );
+    const byId = (output: Output, index: number): Outcome =>
+      outcomeOfEntry(output, entries[index]?.Id);
+    return send(next, traced, receipt, entries.length, outcomeAt ?? byId);
   });
 }
 

@@ -1,4 +1,4 @@
-// What the SQS and SNS clients have in common: the SDK's middleware.
+// What the AWS clients have in common: the SDK's middleware.
 import { wrapMethods } from '../../src/kit.js';
 import { warnIfInstrumented } from '../common/other-instrumentation.js';
 
@@ -6,6 +6,7 @@ export interface Output {
   MessageId?: string;
   Successful?: { Id?: string; MessageId?: string }[];
   Failed?: { Id?: string; Code?: string; Message?: string }[];
+  Entries?: { EventId?: string; ErrorCode?: string; ErrorMessage?: string }[];
   $metadata?: { requestId?: string };
 }
 

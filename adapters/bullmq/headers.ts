@@ -3,6 +3,7 @@
 // serializing it again would change a caller's own members, such as a 64-bit number.
 import type { Getter, Setter } from '../../src/index.js';
 import { defaultGetter } from '../../src/kit.js';
+import { parseObject, splitMembers } from '../common/json-members.js';
 import type { JobOptions } from './types.js';
 
 interface StoredOptions extends JobOptions {
@@ -28,14 +29,6 @@ export function parsedMetadata(opts: JobOptions | undefined): object | undefined
   const headers = parseObject(text);
   parsedFor.set(opts, { text, headers });
   return headers;
-}
-
-function parseObject(text: string): object | undefined {
-  try {
-    return text.trimStart().startsWith('{') ? (JSON.parse(text) as object) : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Reads a job's options, for the core's `extract`. */
@@ -78,25 +71,6 @@ function writeMembers(opts: StoredOptions, members: string): void {
   if (opts.tm !== undefined) delete opts.tm;
   // The telemetry of BullMQ 5.22 to 5.33 reads only this, so it is rewritten and not removed.
   if (opts.telemetryMetadata !== undefined) opts.telemetryMetadata = metadata;
-}
-
-/** A whole string, a bracket or a comma. */
-const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\],]/g;
-
-/** The text of each member of a valid JSON object. */
-function splitMembers(json: string): string[] {
-  const members: string[] = [];
-  let start = json.indexOf('{') + 1;
-  let depth = 0;
-  for (const { 0: token, index } of json.matchAll(JSON_TOKEN)) {
-    if (token === '{' || token === '[') depth++;
-    if (token === '}' || token === ']') depth--;
-    if (depth === 0 || (depth === 1 && token === ',')) {
-      members.push(json.slice(start, index));
-      start = index + 1;
-    }
-  }
-  return members;
 }
 
 export function holdsContext(opts: JobOptions | undefined): boolean {

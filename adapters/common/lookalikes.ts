@@ -2,7 +2,7 @@
 // break another, so a client that is known to be another is refused. A mock has none of these
 // members, or has those of the client that it stands for.
 
-type Kind = 'amqplib' | 'nats' | 'mqtt';
+type Kind = 'amqplib' | 'nats' | 'mqtt' | 'pubsub';
 
 interface KnownClient {
   /** The adapter that takes it, if one of those with a `publish` does. */
@@ -19,7 +19,7 @@ const KNOWN_CLIENTS: readonly KnownClient[] = [
   { kind: 'mqtt', members: ['handleMessage', 'getLastMessageId'], name: 'an MQTT client' },
   { members: ['forward', 'nuke'], name: 'a rascal broker', advice: 'Use inject and wrapHandler.' },
   { members: ['middlewareStack'], name: 'an AWS client' },
-  { members: ['publishMessage', 'flowControlled'], name: 'a Pub/Sub topic' },
+  { kind: 'pubsub', members: ['publishMessage', 'flowControlled'], name: 'a Pub/Sub topic' },
   { members: ['sendCommand', 'duplicate'], name: 'a Redis client' },
 ];
 

@@ -2,9 +2,11 @@
 import { copyOf } from '../../src/kit.js';
 import * as amqplib from '../amqplib/index.js';
 import * as bullmq from '../bullmq/index.js';
+import * as eventbridge from '../eventbridge/index.js';
 import * as kafkajs from '../kafkajs/index.js';
 import * as mqtt from '../mqtt/index.js';
 import * as nats from '../nats/index.js';
+import * as pubsub from '../pubsub/index.js';
 import * as sns from '../sns/index.js';
 import * as sqs from '../sqs/index.js';
 import { hookCallbackApi, hookPromiseApi } from './amqplib.js';
@@ -28,6 +30,18 @@ const hookSqs: HookPackage = (hooks, options) => {
 
 const hookSns: HookPackage = (hooks, options) => {
   hooks.firstCall('SNSClient', 'send', (client) => sns.wrapClient(client as never, options));
+};
+
+const hookEventBridge: HookPackage = (hooks, options) => {
+  hooks.firstCall('EventBridgeClient', 'send', (client) =>
+    eventbridge.wrapClient(client as never, options),
+  );
+};
+
+const hookPubSub: HookPackage = (hooks, options) => {
+  const wrap = (client: object): unknown => pubsub.wrapClient(client as never, options);
+  hooks.firstCall('PubSub', 'topic', wrap);
+  hooks.firstCall('PubSub', 'subscription', wrap);
 };
 
 const CONSUMER_CALLBACKS = [
@@ -91,6 +105,8 @@ export const PACKAGES: readonly Package[] = [
   { name: 'kafkajs', hook: hookKafkaJs },
   { name: '@aws-sdk/client-sqs', hook: hookSqs },
   { name: '@aws-sdk/client-sns', hook: hookSns },
+  { name: '@aws-sdk/client-eventbridge', hook: hookEventBridge },
+  { name: '@google-cloud/pubsub', hook: hookPubSub },
   { name: 'sqs-consumer', hook: hookSqsConsumer },
   { name: 'bullmq', hook: hookBullMq },
   { name: 'mqtt', hook: hookMqtt },

@@ -1,9 +1,10 @@
 import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
 import { wrapMethods } from '../../src/kit.js';
+import type { Emitter } from '../common/listeners.js';
 import { refuseLookalike } from '../common/lookalikes.js';
 import { definition } from './definition.js';
 import { withoutEmptyHeaders } from './headers.js';
-import { type Emitter, IS_WRAPPED, restoreTopic, wrapEmit } from './listeners.js';
+import { IS_WRAPPED, restoreTopic, wrapEmit } from './listeners.js';
 import type { ClientState, MqttMessage, MqttPacket, MqttProperties } from './types.js';
 import { bindSubscribeCallback, type Publisher, publishWrappers } from './wrap.js';
 

@@ -2,18 +2,10 @@
 // work as ever, and all the listeners of one message share one context and one span.
 import { EventEmitter } from 'node:events';
 import type { Receiver } from '../../src/index.js';
-import { isPlainPromise } from '../../src/kit.js';
+import { callListeners, type Emitter, type Listener } from '../common/listeners.js';
 import type { ClientState, MqttMessage, MqttRoute } from './types.js';
 
 export type MessageArguments = [topic: string, payload: Buffer, packet?: MqttMessage];
-type Listener = (...args: unknown[]) => unknown;
-
-export interface Emitter {
-  emit: (event: string, ...args: unknown[]) => unknown;
-  listeners?: (event: string) => Listener[] | undefined;
-  rawListeners?: (event: string) => Listener[];
-}
-
 /** Marks a listener from `wrapHandler`, in a way that every copy of this library can see. */
 export const IS_WRAPPED = Symbol.for('trace-carrier.mqtt.listener');
 
@@ -28,8 +20,7 @@ export function wrapEmit(
     packet ?? { topic, payload },
     route,
   ];
-  // Node's `emit` hides the promises of async listeners, which the span has to wait for, so its
-  // work is done here. Any other `emit`, such as a spy, must still be called.
+  // Any other `emit` than Node's, such as a spy, must still be called.
   const isNodesOwn = original === EventEmitter.prototype.emit;
   const handle = receiver.wrapHandler(function (this: Emitter, ...args: MessageArguments) {
     return isNodesOwn ? callListeners(this, args) : original.call(this, 'message', ...args);
@@ -63,25 +54,4 @@ export function restoreTopic([topic, , packet]: unknown[]): void {
 
 function isWrapped(listener: Listener): boolean {
   return IS_WRAPPED in listener;
-}
-
-/** Gives a promise if any listener does. */
-function callListeners(client: Emitter, args: MessageArguments): Promise<unknown> | undefined {
-  const pending: Promise<unknown>[] = [];
-  for (const listener of client.rawListeners?.('message') ?? []) {
-    const result = listener.apply(client, args);
-    if (isPlainPromise(result)) pending.push(result);
-  }
-  return pending.length > 1 ? allOf(pending) : pending[0];
-}
-
-/** Like `Promise.all`, but the rejections after the first stay unhandled, as they would have been. */
-function allOf(promises: Promise<unknown>[]): Promise<unknown> {
-  let hasFailed = false;
-  function throwUnlessFirst(error: unknown): void {
-    if (hasFailed) throw error;
-    hasFailed = true;
-  }
-  for (const promise of promises) void promise.catch(throwUnlessFirst);
-  return Promise.all(promises);
 }

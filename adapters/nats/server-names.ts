@@ -54,7 +54,7 @@ export function valueToWrite(name: string, value: string, mayGrow = true): strin
 }
 
 /** The event for what `valueToWrite` leaves out. */
-export const lossOf: NonNullable<Setter<unknown>['loss']> = (name, value) => {
+export const lossOf: NonNullable<Setter<unknown>['loss']> = (_headers, name, value) => {
   if (!holdsServerName(value)) return undefined;
   const harmless = harmlessValue(name, value);
   if (countMembers(harmless) === countMembers(value)) return undefined;

@@ -3,6 +3,7 @@
 import type { ForeignContext, Options, TraceContext, TraceEvent } from '../../src/index.js';
 import { parseXRay, rewriteXRay } from '../../src/kit.js';
 import { stringAttribute } from '../aws/headers.js';
+import { ambientXRayHeader } from '../aws/x-ray.js';
 import type { SqsMessage } from './types.js';
 
 export const TRACE_HEADER = 'AWSTraceHeader';
@@ -34,7 +35,7 @@ export function writeTraceHeader(
   const isWanted = !hasRoom || traceHeader === 'always';
   const callers = callersTraceHeader(copy);
   if (callers === undefined) {
-    return isWanted ? setTraceHeader(copy, context, ambientHeader()) : undefined;
+    return isWanted ? setTraceHeader(copy, context, ambientXRayHeader()) : undefined;
   }
 
   // The caller's header stays, unless it is an earlier position in the trace that is sent or
@@ -62,15 +63,4 @@ function setTraceHeader(copy: SqsMessage, context: TraceContext, earlier: string
   const AWSTraceHeader = stringAttribute(rewriteXRay(earlier, context));
   copy.MessageSystemAttributes = { ...copy.MessageSystemAttributes, AWSTraceHeader };
   return TRACE_HEADER;
-}
-
-/**
- * The header that the SDK sends inside Lambda, which ours overrides. Runtimes that serve several
- * invocations at once keep it in a store, and the others in a variable.
- */
-function ambientHeader(): string | undefined {
-  const { awslambda } = globalThis as {
-    awslambda?: { InvokeStore?: { getXRayTraceId?: () => string | undefined } };
-  };
-  return awslambda?.InvokeStore?.getXRayTraceId?.() ?? process.env._X_AMZN_TRACE_ID;
 }

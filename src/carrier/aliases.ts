@@ -26,8 +26,17 @@ export function binaryTraceparent(bytes: Buffer): string | undefined {
   return fields ? `00-${fields.slice(1).join('-')}` : undefined;
 }
 
-/** An alias in bytes is removed where another is rewritten, because setters write text. */
+const encodings = new Map<string, Encoding>();
+
+/** Each alias has one encoding, so that a set holds it once. */
 export function aliasEncoding(alias: string): Encoding {
+  const encoding = encodings.get(alias) ?? newAliasEncoding(alias);
+  encodings.set(alias, encoding);
+  return encoding;
+}
+
+/** An alias in bytes is removed where another is rewritten, because setters write text. */
+function newAliasEncoding(alias: string): Encoding {
   const stateName = tracestateNameFor(alias);
   return {
     headers: stateName === undefined ? [alias] : [alias, stateName],

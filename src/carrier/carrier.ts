@@ -20,12 +20,18 @@ export interface Setter<C> {
   /** The bytes that a field takes up; both parts are ASCII. Their two lengths by default. */
   cost?(name: string, value: string): number;
   /** For a carrier that cannot hold every valid value: what `set` leaves out of this one, and why. */
-  loss?(name: string, value: string): { type: 'truncated' | 'dropped'; reason: string } | undefined;
+  loss?(
+    carrier: C,
+    name: string,
+    value: string,
+  ): { type: 'truncated' | 'dropped'; reason: string } | undefined;
   /**
    * Whether a format that can pack its headers into one, as Datadog's does into `_datadog`, is
    * written that way here.
    */
   readonly packsFormats?: boolean;
+  /** A further name for the traceparent, under which it is always written, with its tracestate. */
+  readonly alias?: string;
 }
 
 /** What is left under a cap. A measure that is left out is unlimited. */
@@ -33,6 +39,8 @@ export interface Room {
   /** Negative when the cap is already exceeded. */
   bytes?: number;
   fields?: number;
+  /** The most bytes that the value of any one field may have. */
+  valueBytes?: number;
   /** Names the cap in events. */
   cap?: string;
 }

@@ -14,7 +14,17 @@ import { TraceState } from '../values/trace-state.js';
 import type { Setter } from './carrier.js';
 import { allNames, isCompanion } from './header-names.js';
 import type { Scan } from './scan.js';
-import type { Header, HeaderGroup } from './write-formats.js';
+
+/** The headers of one format, which are written together or not at all. */
+export interface HeaderGroup {
+  readonly headers: readonly Header[];
+  /** Whether the message came with these headers, for an earlier position in a trace. */
+  readonly isRewritten: boolean;
+  /** Those headers, if they are of this trace. They can be shorter than the new ones. */
+  readonly asGiven?: readonly Header[] | undefined;
+}
+
+export type Header = readonly [name: string, value: string];
 
 /** A header whose text is empty is not written. */
 export interface Draft {
@@ -107,7 +117,7 @@ export function writeDraft<H>(
   else setW3CHeaders(draft, scan);
   if (draft.otherFormats) setOtherFormats(draft.otherFormats, scan);
   if (draft.tracestateLoss ?? draft.baggageLoss) reportLosses(draft, settings, span);
-  if (scan.access.setter.loss) reportSettersLosses(draft, scan.access.setter, settings, span);
+  if (scan.access.setter.loss) reportSettersLosses(draft, scan, settings, span);
 }
 
 function assignW3CHeaders(draft: Draft, headers: Record<string, string>): void {
@@ -136,7 +146,7 @@ function reportLosses(draft: Draft, settings: Settings, span: object | undefined
 
 function reportSettersLosses<H>(
   { tracestate, baggage, otherFormats }: Draft,
-  setter: Setter<H>,
+  { headers: carrier, access: { setter } }: Scan<H>,
   settings: Settings,
   span: object | undefined,
 ): void {
@@ -144,7 +154,7 @@ function reportSettersLosses<H>(
   const others = otherFormats?.flatMap(({ headers }) => headers) ?? [];
   const written: Header[] = [['tracestate', tracestate], ['baggage', baggage], ...others];
   for (const [name, value] of written) {
-    const loss = setter.loss?.(name, value);
+    const loss = setter.loss?.(carrier, name, value);
     if (loss) report(settings, loss.type, name, loss.reason, span);
   }
 }

@@ -4,10 +4,9 @@ import { report } from '../runtime/events.js';
 import type { Settings } from '../runtime/settings.js';
 import { TraceState } from '../values/trace-state.js';
 import { TRACEPARENT_LENGTH } from '../values/traceparent-grammar.js';
-import type { Budget, Cost } from './budget.js';
+import { type Budget, type Cost, noCost } from './budget.js';
 import type { Setter } from './carrier.js';
-import { costOf, type Draft, reportLoss } from './draft.js';
-import type { Header, HeaderGroup } from './write-formats.js';
+import { costOf, type Draft, type Header, type HeaderGroup, reportLoss } from './draft.js';
 
 /** A draft for a message that is near a cap. */
 export interface Fitting<H> {
@@ -26,7 +25,7 @@ export interface Fitting<H> {
 
 /** What all of a draft takes up. */
 export function costOfDraft<H>(draft: Draft, setter: Setter<H>): Cost {
-  const cost = { bytes: 0, fields: 0 };
+  const cost = noCost();
   if (draft.traceparent !== '') addHeader(cost, setter, 'traceparent', draft.traceparent);
   if (draft.tracestate !== '') addHeader(cost, setter, 'tracestate', draft.tracestate);
   if (draft.baggage !== '') addBaggage(cost, setter, draft);
@@ -126,7 +125,7 @@ function claimShorterTracestate<H>(fitting: Fitting<H>): string {
 function fitBaggage<H>(fitting: Fitting<H>, settings: Settings): void {
   const { draft, setter, span } = fitting;
   if (draft.baggage === '') return;
-  const cost = { bytes: 0, fields: 0 };
+  const cost = noCost();
   addBaggage(cost, setter, draft);
   const refusal = claim(fitting, 'baggage', cost);
   if (refusal === undefined) return;
@@ -160,7 +159,7 @@ function addBaggage<H>(cost: Cost, setter: Setter<H>, { baggage, callersBaggage 
 }
 
 function costOfGroup<H>(group: readonly Header[], setter: Setter<H>): Cost {
-  const cost = { bytes: 0, fields: 0 };
+  const cost = noCost();
   addGroup(cost, setter, group);
   return cost;
 }
@@ -172,4 +171,5 @@ function addGroup<H>(cost: Cost, setter: Setter<H>, group: readonly Header[]): v
 function addHeader<H>(cost: Cost, setter: Setter<H>, name: string, value: string): void {
   cost.bytes += costOf(setter, name, value);
   cost.fields++;
+  cost.valueBytes = Math.max(cost.valueBytes, value.length);
 }

@@ -6,6 +6,7 @@ import type { ForeignContext } from '../runtime/tracer.js';
 import type { TraceContext } from '../values/trace-context.js';
 import { aliasEncoding, isCloudEventsName } from './aliases.js';
 import { defaultGetter, isSpellingOf } from './default-carrier.js';
+import { type Header, type HeaderGroup, limitedDraft } from './draft.js';
 import { type Encoding, hasIds, isSameTrace, type Values } from './formats/format.js';
 import { ENCODINGS, FORMATS } from './formats/index.js';
 import { lastingValues } from './lasting-values.js';
@@ -24,20 +25,10 @@ export interface Replacing {
   readonly baggage?: string | undefined;
 }
 
-/** The headers of one format, which are written together or not at all. */
-export interface HeaderGroup {
-  readonly headers: readonly Header[];
-  /** Whether the message came with these headers, for an earlier position in a trace. */
-  readonly isRewritten: boolean;
-  /** Those headers, if they are of this trace. They can be shorter than the new ones. */
-  readonly asGiven?: readonly Header[] | undefined;
-}
-
-export type Header = readonly [name: string, value: string];
-
 /** Most sends need no plan: none is asked for, and the carrier has no such header. */
 export function involvesOtherFormats<H>(scan: Scan<H>, settings: Settings): boolean {
-  return scan.mayHoldOthers || settings.writeFormats.length > 0;
+  const isAskedFor = settings.writeFormats.length > 0 || scan.access.setter.alias !== undefined;
+  return scan.mayHoldOthers || isAskedFor;
 }
 
 /**
@@ -51,6 +42,9 @@ export function planOtherFormats<H>(
   settings: Settings,
 ): readonly HeaderGroup[] {
   const wanted = new Set(settings.writeFormats.map((name) => encodingToWrite(name, scan)));
+  const { alias } = scan.access.setter;
+  const ownAlias = alias === undefined ? undefined : aliasEncoding(alias);
+  if (ownAlias) wanted.add(ownAlias);
   const known = scan.mayHoldOthers ? knownEncodings(settings) : [];
   const staleTraceIds = replacing.isKept ? [] : [context?.traceId, ...replacing.traceIds];
   const groups: HeaderGroup[] = [];
@@ -70,11 +64,17 @@ export function planOtherFormats<H>(
     if (scan.mayHoldOthers) removeHeaders(names, scan);
     if (context === undefined) continue;
     const earlier = lastingValues(found, context, hasStaleBaggage);
-    const headers = headersOf(names, encoding.write(context, earlier));
+    const toKeep = encoding === ownAlias ? withTracestate(context, settings) : earlier;
+    const headers = headersOf(names, encoding.write(context, toKeep));
     const asGiven = encoding.isPacked || !earlier[0] ? undefined : headersOf(names, earlier);
     if (headers.length > 0) groups.push({ headers, isRewritten: isStale, asGiven });
   }
   return groups;
+}
+
+/** The values of an alias that goes out with the same tracestate as the W3C headers. */
+function withTracestate(context: TraceContext, settings: Settings): Values {
+  return [undefined, limitedDraft(context, undefined, settings).tracestate];
 }
 
 /** Such a header is left as it is, with whatever more it holds than a traceparent can. */

@@ -22,3 +22,13 @@ export function withSendAttributes<T>(attributes: Description['attributes'], fn:
 }
 
 function ignore(): void {}
+
+/** Records a failure for a message whose handler is running, as when it is refused with a nack. */
+export function failSpan(message: unknown, errorType: string): void {
+  activeTracer().markFailed?.(message, errorType);
+}
+
+/** Whether `failSpan` and `holdSpan` have any effect now. */
+export function recordsSpans(): boolean {
+  return activeTracer().markFailed !== undefined;
+}

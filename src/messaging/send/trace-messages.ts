@@ -1,5 +1,5 @@
 // Leads messages through the three steps of their way out: prepare, fit to the room, and finish.
-import { type Budget, type Cost, NO_COST } from '../../carrier/budget.js';
+import { type Budget, type Cost, NO_COST, noCost } from '../../carrier/budget.js';
 import { costOfDraft, fitDrafts, type Fitting } from '../../carrier/fit.js';
 import { reportThrown } from '../../runtime/events.js';
 import type { Settings } from '../../runtime/settings.js';
@@ -168,7 +168,7 @@ function budgetOfBatch<M, H, R extends Route>(
   gauge: Gauge<R>,
 ): Budget | undefined {
   if (definition.batchRoom === undefined) return undefined;
-  const total = { bytes: 0, fields: 0 };
+  const total = noCost();
   for (const outgoing of batch) {
     const cost = costOf(definition, outgoing);
     total.bytes += cost.bytes;
