@@ -10,6 +10,7 @@ import type { AmqpMessage, AmqpRoute } from './types.js';
 /** The names that RabbitMQ, its MQTT and STOMP plugins and Spring generate for queues and replies. */
 const GENERATED_NAME =
   /(?:^|:)(?:amq\.(?:gen-|rabbitmq\.reply-to)|spring\.gen-|(?:mqtt|stomp)-subscription-)|\.anonymous\.[\w-]{22}/;
+const ENDS_IN_UUID_PART = /(?:^|:)[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 const SHAPE: MessageShape = {
   members: [
@@ -80,7 +81,7 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
     const socket = route?.connection?.stream;
     return {
       destination,
-      anonymous: destination !== undefined && GENERATED_NAME.test(destination),
+      anonymous: destination !== undefined && isGenerated(destination),
       attributes: {
         'messaging.rabbitmq.destination.routing_key': routingKey || undefined,
         'messaging.rabbitmq.message.delivery_tag': deliveryTag,
@@ -96,4 +97,9 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
 /** A part that is empty is left out. */
 function joined(first: string = '', second: string = ''): string {
   return first !== '' && second !== '' ? `${first}:${second}` : `${first}${second}`;
+}
+
+/** A UUID within a longer name may be a lasting id, so only a name that is nothing else counts. */
+function isGenerated(destination: string): boolean {
+  return GENERATED_NAME.test(destination) || ENDS_IN_UUID_PART.test(destination);
 }

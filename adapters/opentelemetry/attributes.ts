@@ -11,9 +11,6 @@ export const DESTINATION_TEMPLATE = 'messaging.destination.template';
 export const ERROR_TYPE = 'error.type';
 export const NOT_CONTINUED = 'trace_carrier.context';
 
-const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i;
-const UUID_LENGTH = 36;
-
 /** The sending or the processing of one message. */
 export interface Operation extends OperationInfo, Attributed {}
 
@@ -61,17 +58,12 @@ function builtInAttributes(
     'messaging.operation.type': operation,
   };
   if (destination) all[DESTINATION_NAME] = destination;
-  if (anonymous || holdsUuid(destination)) all['messaging.destination.anonymous'] = true;
+  if (anonymous) all['messaging.destination.anonymous'] = true;
   for (const key in attributes) {
     const value = attributes[key];
     if (value !== undefined && value !== null) all[key] = value;
   }
   return all;
-}
-
-/** Such a name was generated, whichever broker it is on. */
-function holdsUuid(name: string | undefined): boolean {
-  return typeof name === 'string' && name.length >= UUID_LENGTH && UUID.test(name);
 }
 
 function withoutUndefined(attributes: otel.Attributes): otel.Attributes {

@@ -40,7 +40,7 @@ describe('RabbitMQ', () => {
   test.each([
     ['spring.gen-…', () => `spring.gen-${randomBytes(16).toString('base64url')}`],
     ['orders.anonymous.…', () => `orders.anonymous.${randomBytes(16).toString('base64url')}`],
-    ['replies-<UUID>', () => `replies-${randomUUID()}`],
+    ['by a UUID', () => randomUUID()],
   ])('twenty queues named %s have one span name and one series each way', async (_, generate) => {
     const connection = await connect(brokerAddress('AMQP_URL'), { noDelay: true });
     defer(() => connection.close());
