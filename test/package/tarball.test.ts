@@ -112,6 +112,8 @@ describe('the types', () => {
   const packagesOf = {
     core: [],
     kit: [],
+    pubsub: [],
+    eventbridge: [],
     sqs: ['@aws-sdk/client-sqs'],
     sns: ['@aws-sdk/client-sns'],
     lambda: ['@types/aws-lambda', '@aws-sdk/client-sqs', '@aws-sdk/client-sns'],
