@@ -30,8 +30,12 @@ test("an EventBridge event is read from an SNS record's message", () => {
 test.each([
   ["an application's JSON", { order: 1, ...fields, _datadog: fields }, {}],
   ['JSON with an envelope further down', { inner: notification, event }, {}],
-  ['an event without _datadog', { ...event, detail: fields }, {}],
-  ["an event, when Datadog's format is not read", event, { readFormats: ['b3'] }],
+  ['an event without a context', { ...event, detail: { order: 1 } }, {}],
+  [
+    "an event, when Datadog's format is not read",
+    { ...event, detail: { _datadog: { 'x-datadog-trace-id': '1' } } },
+    { readFormats: ['b3'] },
+  ],
 ])('a body is not parsed, sent or received, if it is %s', (_, json, options) => {
   const body = JSON.stringify(json);
   const client = sqs.wrapClient({ send: () => undefined }, options);
@@ -45,6 +49,10 @@ test.each([
 
   expect(parse).not.toHaveBeenCalledWith(body);
   expect(found).toEqual([undefined, undefined]);
+});
+
+test("the traceparent in _datadog is left when Datadog's format is not read", () => {
+  expect(sqs.extract({ Body: JSON.stringify(event) }, { readFormats: ['b3'] })).toBeUndefined();
 });
 
 test('an event that is cut short gives an event', () => {

@@ -43,6 +43,7 @@ describe('writeDetail', () => {
   test.each([
     ['a number', 2],
     ['text', '2 cases'],
+    ['text of which a part could be baggage', '2 cases, kg=20'],
     ['null', null],
     ['an object', { cases: 2 }],
   ])('leaves a member "baggage" that is %s, and says so', async (_, baggage) => {
@@ -196,7 +197,7 @@ describe.each([
   });
 
   test('has no baggage where that member is the application’s own', () => {
-    const detail = { ...FIELDS, baggage: '2 cases' };
+    const detail = { ...FIELDS, baggage: '2 cases, kg=20' };
     expect(outcomeOf(detail)).toEqual([{ ...FIELDS, baggage: '' }, []]);
   });
 

@@ -47,6 +47,14 @@ describe('by default', () => {
     expect(entry).toStrictEqual(entryOf('{}', { TraceHeader: OURS }));
   });
 
+  test.each([{}, { writeDetail: true }])(
+    'a null entry is left to the client, with %j',
+    async (options) => {
+      const { sent } = await put(CONTEXT, [null, entryOf('{}')], options);
+      expect(sent).toMatchObject([null, { Source: 'shop' }]);
+    },
+  );
+
   test('another command, and a request with no entries, go through as they are', async () => {
     const client = wrapClient({ send: async (command) => ({ command }) });
     for (const command of [{ input: { Entries: [entryOf('{}')] } }, new PutEventsCommand({})]) {
@@ -60,6 +68,8 @@ describe.each([false, true])("a caller's own TraceHeader, with writeDetail %s", 
     ['of another trace is kept', {}, OTHER, OTHER],
     ['of the active trace is replaced', {}, EARLIER, OURS],
     ['that is invalid is replaced', {}, 'junk', OURS],
+    ['that is empty is replaced', {}, '', OURS],
+    ['that is null is replaced', {}, null, OURS],
     ['of another trace is kept', { existing: 'keep' }, OTHER, OTHER],
     ['of the active trace is kept', { existing: 'keep' }, EARLIER, EARLIER],
     ['of another trace is replaced', { existing: 'replace' }, OTHER, OURS],
