@@ -12,6 +12,7 @@ const SERVER: Program = {
   units: ['rabbitmq-server.service', 'epmd.service', 'epmd.socket'],
 };
 const PORT_MAPPER: Program = { file: 'epmd', debianPackage: 'erlang-base' };
+const PLUGINS_FILE = 'enabled_plugins';
 
 // ERL_AFLAGS also reaches the short-lived Erlang nodes that RabbitMQ starts while it boots.
 const ERLANG_FLAGS = [
@@ -49,16 +50,28 @@ export const rabbitmq: BrokerDefinition = {
       RABBITMQ_LOG_BASE: inFolder('log'),
       RABBITMQ_LOGS: '-',
       RABBITMQ_CONFIG_FILE: config,
-      // None of these exists: naming them keeps out what /etc/rabbitmq holds.
+      // These need not exist: naming them keeps out what /etc/rabbitmq holds.
       RABBITMQ_CONF_ENV_FILE: inFolder('rabbitmq-env.conf'),
       RABBITMQ_CONFIG_FILES: inFolder('conf.d'),
       RABBITMQ_ADVANCED_CONFIG_FILE: inFolder('advanced.config'),
-      RABBITMQ_ENABLED_PLUGINS_FILE: inFolder('enabled_plugins'),
+      RABBITMQ_ENABLED_PLUGINS_FILE: inFolder(PLUGINS_FILE),
     };
     return [
       // epmd prints nothing without -d.
       { file: epmd, args: ['-d'], env, ready: /epmd running/ },
       { file: server, args: [], env, ready: this.ready },
     ];
+  },
+};
+
+/** RabbitMQ with the plugin that speaks AMQP 1.0, on the same port as AMQP 0-9-1. */
+export const amqp1: BrokerDefinition = {
+  ...rabbitmq,
+  name: 'amqp1',
+  variable: 'AMQP1_URL',
+
+  async prepare(site, settings) {
+    await writeFile(join(site.folder, PLUGINS_FILE), '[rabbitmq_amqp1_0].\n');
+    return rabbitmq.prepare(site, settings);
   },
 };
