@@ -77,3 +77,14 @@ services:
         END
         printenv SETTINGS >> /tmp/mosquitto.conf
         exec mosquitto -c /tmp/mosquitto.conf
+
+  # This starts only when it is named. It compiles the program of test/brokers/pstest first.
+  pubsub:
+    image: golang:1.26
+    profiles: [cloud]
+    ports:
+      - '127.0.0.1:${PUBSUB_PORT:-8085}:8085'
+    volumes:
+      - ./test/brokers/pstest:/pstest:ro
+    working_dir: /pstest
+    command: [go, run, -buildvcs=false, '-gcflags=all=-N -l', ./server, ':8085']

@@ -24,12 +24,19 @@ const oldPackages = {
   '^@nats-io/transport-node$': '<rootDir>/test/versions/node_modules/nats',
 };
 
+/** These clients are installed in test/cloud, and its tests also load files from other folders. */
+const cloudPackages = {
+  '^(@google-cloud/pubsub|@aws-sdk/client-eventbridge|rhea)$':
+    '<rootDir>/test/cloud/node_modules/$1',
+};
+
 const folders = ['unit', 'integration', 'package', 'compat', 'faults', 'interop', 'kafka-clients'];
 
 export default {
   projects: [
     ...folders.map((name) => project(name)),
     project('versions', oldPackages),
+    project('cloud', cloudPackages),
     { ...project('frameworks'), globalSetup: '<rootDir>/test/frameworks/build.js' },
   ],
   // Jest's default leaves one of two cores idle, and most tests only wait for a broker.

@@ -1,4 +1,4 @@
-import { ALL_KINDS, type BrokerKind } from './definitions.js';
+import { ALL_KINDS, DEFAULT_KINDS, type BrokerKind } from './definitions.js';
 
 export interface Arguments {
   readonly kinds: readonly BrokerKind[];
@@ -27,5 +27,5 @@ export function parseArguments(words: readonly string[]): Arguments {
     return { kinds: parseKinds(first.slice('--only='.length)), command: words.slice(1) };
   }
   if (first.startsWith('-')) throw new Error(`unknown option ${first}. The one option is --only.`);
-  return { kinds: ALL_KINDS, command: words };
+  return { kinds: DEFAULT_KINDS, command: words };
 }
