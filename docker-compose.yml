@@ -88,3 +88,21 @@ services:
       - ./test/brokers/pstest:/pstest:ro
     working_dir: /pstest
     command: [go, run, -buildvcs=false, '-gcflags=all=-N -l', ./server, ':8085']
+
+  moto:
+    image: motoserver/moto:5.2.5
+    profiles: [cloud]
+    ports:
+      - '127.0.0.1:${MOTO_PORT:-5000}:5000'
+
+  amqp1:
+    image: rabbitmq:3.10.8
+    profiles: [cloud]
+    ports:
+      - '127.0.0.1:${AMQP1_PORT:-5673}:5672'
+    command:
+      - sh
+      - -ec
+      - |
+        echo '[rabbitmq_amqp1_0].' > /etc/rabbitmq/enabled_plugins
+        exec docker-entrypoint.sh rabbitmq-server

@@ -1,15 +1,16 @@
 import { elasticmq } from './elasticmq.js';
 import { kafka } from './kafka.js';
 import { mosquitto } from './mosquitto.js';
+import { moto } from './moto.js';
 import { nats } from './nats.js';
 import { pubsub } from './pubsub.js';
-import { rabbitmq } from './rabbitmq.js';
+import { amqp1, rabbitmq } from './rabbitmq.js';
 import { redis } from './redis.js';
 
 const usual = { rabbitmq, kafka, elasticmq, nats, redis, mosquitto } as const;
 
-/** These need Go or Python, so they start only when `--only` names them. */
-const cloud = { pubsub } as const;
+/** These start only when `--only` names them. The first two need Go and Python. */
+const cloud = { pubsub, moto, amqp1 } as const;
 
 export const definitions = { ...usual, ...cloud } as const;
 
