@@ -9,8 +9,11 @@ type Factory = (this: unknown, ...args: unknown[]) => unknown;
 
 export function instrumentOf(client: object): Instrument<PubSubMessage, PubSubRoute> {
   return (sender, receiver, wrapChild) => {
-    if ('publishMessage' in client) instrumentTopic(client as object, sender);
-    if ('emit' in client) instrumentSubscription(client as Subscription, receiver);
+    const isTopic = 'publishMessage' in client;
+    if (isTopic) instrumentTopic(client as object, sender);
+    else if ('emit' in client) return instrumentSubscription(client as Subscription, receiver);
+    // A user's mock of a topic may give no subscriptions.
+    if (isTopic && !('subscription' in client)) return;
 
     // Each call gives a new object. The client's `create…` and `get…` methods call these too.
     const wrapFactory = (original: Factory): Factory =>
