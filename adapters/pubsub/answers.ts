@@ -10,6 +10,8 @@ const ANSWERS = ['ack', 'ackWithResponse', 'nack', 'nackWithResponse'] as const;
 interface Watch {
   isAnswered: boolean;
   stopWaiting?: () => void;
+  /** Those of the message's subscription, if that is wrapped. */
+  waiting?: Waiting;
 }
 
 /** The functions that end the spans which wait for an answer. */
@@ -21,22 +23,24 @@ const watches = new WeakMap<object, Watch>();
  * Calls a listener inside its message's span. A listener that returns a promise says when it is done.
  * The span of any other lasts until the message is answered.
  */
-export function callUntilAnswered<T>(message: unknown, call: () => T, waiting?: Waiting): T {
+export function callUntilAnswered<T>(message: unknown, call: () => T): T {
   const watch = watchAnswers(message);
   const result = call();
   const mustWait = watch && !watch.isAnswered && !watch.stopWaiting && !isPlainPromise(result);
-  if (mustWait) watch.stopWaiting = waitForAnswer(message as object, waiting);
+  if (mustWait) watch.stopWaiting = waitForAnswer(message as object, watch.waiting);
   return result;
 }
 
 /** Has a `nack` fail the message's span. A pushed message has no answers, and gives `undefined`. */
 export function watchAnswers(given: unknown): Watch | undefined {
-  const message = given as Partial<Record<(typeof ANSWERS)[number], unknown>> | undefined;
+  const message = given as
+    Partial<Record<(typeof ANSWERS)[number] | '_handled', unknown>> | undefined;
   if (!recordsSpans() || typeof message?.nack !== 'function') return undefined;
   const earlier = watches.get(message);
   if (earlier) return earlier;
 
-  const watch: Watch = { isAnswered: false };
+  // The client notes there an answer that came before this.
+  const watch: Watch = { isAnswered: message._handled === true };
   watches.set(message, watch);
   for (const name of ANSWERS) {
     const answer = message[name];

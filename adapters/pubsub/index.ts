@@ -3,6 +3,7 @@ import { copyOf } from '../../src/kit.js';
 import { refuseLookalike } from '../common/lookalikes.js';
 import { callUntilAnswered, watchAnswers } from './answers.js';
 import { definition, isEmpty } from './definition.js';
+import { IS_WRAPPED, isWrapped } from './subscribe.js';
 import type { PubSubDelivery, PubSubMessage, ReceivedMessage } from './types.js';
 import { instrumentOf } from './wrap.js';
 
@@ -42,7 +43,10 @@ export function wrapHandler<
   }
   // Cloud Functions gives a callback to a handler that has a parameter for one.
   Object.defineProperty(untilAnswered, 'length', { value: handler.length });
-  return adapter.wrapHandler(untilAnswered, options);
+
+  // The core has to see an earlier wrapper itself, so that the two act as one.
+  const inner = isWrapped(handler as () => unknown) ? handler : untilAnswered;
+  return Object.defineProperty(adapter.wrapHandler(inner, options), IS_WRAPPED, { value: true });
 }
 
 /** A copy of the options of `publishMessage`, with `context` in its attributes. */

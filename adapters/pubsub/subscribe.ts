@@ -3,12 +3,19 @@
 import { EventEmitter } from 'node:events';
 import type { Receiver } from '../../src/index.js';
 import { wrapMethods } from '../../src/kit.js';
-import { callListeners, type Emitter } from '../common/listeners.js';
-import { callUntilAnswered, type Waiting } from './answers.js';
+import { callListeners, type Emitter, type Listener } from '../common/listeners.js';
+import { callUntilAnswered, type Waiting, watchAnswers } from './answers.js';
 import { routeOfSubscription } from './definition.js';
 import type { PubSubMessage, PubSubRoute } from './types.js';
 
 export type Subscription = Emitter & { name?: string };
+
+/** Marks a listener from `wrapHandler`, in a way that every copy of this library can see. */
+export const IS_WRAPPED = Symbol.for('trace-carrier.pubsub.listener');
+
+export function isWrapped(listener: Listener): boolean {
+  return IS_WRAPPED in listener;
+}
 
 export function instrumentSubscription(
   subscription: Subscription,
@@ -25,7 +32,7 @@ export function instrumentSubscription(
         isNodesOwn
           ? callListeners(subscription, args)
           : original.call(subscription, 'message', ...args);
-      return callUntilAnswered(args[0], call, waiting);
+      return callUntilAnswered(args[0], call);
     }
     const handle = receiver.wrapHandler(deliver, (...args) => [args[0] as PubSubMessage, route]);
 
@@ -33,8 +40,14 @@ export function instrumentSubscription(
       // No answer reaches the service after this.
       if (event === 'close') for (const stopWaiting of waiting) stopWaiting();
 
-      const isTraced = event === 'message' && receiver.options().enabled;
-      if (!isTraced || subscription.listeners?.('message')?.length === 0) {
+      if (event !== 'message') return original.call(this, event, ...args);
+      const { enabled } = receiver.options();
+      const watch = enabled ? watchAnswers(args[0]) : undefined;
+      if (watch) watch.waiting = waiting;
+
+      // A wrapped listener enters the message's context itself, by its own options.
+      if (!enabled || subscription.listeners?.('message')?.every(isWrapped)) {
+        receiver.received(args[0] as PubSubMessage, route);
         return original.call(this, event, ...args);
       }
       const result = handle(...args);

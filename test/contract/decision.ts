@@ -160,7 +160,8 @@ export function decision(rig: Rig) {
         googclient_traceparent: OTHER_TRACEPARENT,
         googclient_tracestate: tracestate,
       };
-      const expected = { ...found, traceparent: OTHER_TRACEPARENT, tracestate };
+      const shown = rig.driver.repeatsUnderAlias ? {} : found;
+      const expected = { ...shown, traceparent: OTHER_TRACEPARENT, tracestate };
       expect(await rig.sent(undefined, {}, found)).toEqual(expected);
     });
   });

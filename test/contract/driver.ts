@@ -10,6 +10,10 @@ export interface Driver {
   system: string;
   /** Metrics leave out the name of every place, since there may be any number of them. */
   hasAnonymousPlaces?: boolean;
+  /** The broker refuses a longer header value. */
+  maxValueBytes?: number;
+  /** The adapter also writes Google's names, and `read` leaves out those that only repeat a field. */
+  repeatsUnderAlias?: boolean;
   /** The adapter's module. */
   adapter;
   wrapProducer(client, options?);

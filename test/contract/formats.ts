@@ -64,7 +64,7 @@ export function formats(rig: Rig) {
   test.each(Object.keys(WRITTEN))('writeFormats writes %s beside the traceparent', async (name) => {
     const { _datadog, ...headers } = await rig.sent(context, { writeFormats: [name] });
     const expected = { traceparent: W3C, ...WRITTEN[name] };
-    if (name === 'datadog' && rig.driver.adapter.setter.packsFormats) {
+    if (name === 'datadog' && rig.driver.adapter.setter?.packsFormats) {
       expect([headers, JSON.parse(_datadog)]).toEqual([{ traceparent: W3C }, expected]);
     } else {
       expect([headers, _datadog]).toEqual([expected, undefined]);

@@ -3,10 +3,12 @@ import { run } from 'trace-carrier';
 import { listen, TRACEPARENT } from '../support/values.js';
 import { FIELDS, OTHER_CONTEXT, OTHER_FIELDS, type Rig, traceIdOf } from './rig.js';
 
-const LONG_STATE = Array.from({ length: 32 }, (_, at) => `k${at}=${'x'.repeat(30)}`).join();
+const stateOf = (width) =>
+  Array.from({ length: 32 }, (_, at) => `k${at}=${'x'.repeat(width)}`).join();
 
 export function handling(rig: Rig) {
-  const { adapter, messageIn, system } = rig.driver;
+  const { adapter, messageIn, system, maxValueBytes } = rig.driver;
+  const longState = stateOf(maxValueBytes ? Math.floor(maxValueBytes / 32) - 5 : 30);
   const ways = {
     'by a wrapped client': ({ handler }, options) => rig.place.consume(handler, [options]),
     'by wrapHandler': ({ handler }, options) =>
@@ -29,7 +31,7 @@ export function handling(rig: Rig) {
 
     test('has its own context, whole, whatever its neighbours have', async () => {
       const heard = listen();
-      const long = { traceparent: TRACEPARENT, tracestate: LONG_STATE };
+      const long = { traceparent: TRACEPARENT, tracestate: longState };
       const seen = await handled({ whole: FIELDS, none: undefined, long }, heard.options);
       rig.expectContinued(seen.whole, 'CONSUMER');
       rig.expectStarted(seen.none, 'CONSUMER');

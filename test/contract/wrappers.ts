@@ -22,6 +22,7 @@ export async function outcomeOf(call) {
 function shapeOf(outcome) {
   const [[how, value]] = Object.entries(outcome);
   if (value?.stack) return [how, value.constructor, value.name];
+  if (typeof value === 'string') return [how, 'an id'];
   return [how, typeof value === 'object' ? Object.keys(value) : value];
 }
 
