@@ -9,7 +9,15 @@ import { INSTRUMENTATIONS } from './support/peers.js';
 import { mean, publish, rounded, standardError } from './support/report.js';
 
 /** Code that runs once for a batch takes more turns before V8 has finished compiling it. */
-const WARM_UP_TURNS = { amqplib: 60, kafkajs: 200, sqs: 200, nats: 40, bullmq: 120, mqtt: 40 };
+const WARM_UP_TURNS = {
+  amqplib: 60,
+  kafkajs: 200,
+  sqs: 200,
+  nats: 40,
+  bullmq: 120,
+  mqtt: 40,
+  pubsub: 20,
+};
 const WAYS = [
   'bare',
   'floor',

@@ -12,6 +12,7 @@ import { wrapHandler as wrapProcessor, wrapQueue } from 'trace-carrier/bullmq';
 import { wrapConsumer, wrapProducer } from 'trace-carrier/kafkajs';
 import { wrapClient as wrapMqttClient } from 'trace-carrier/mqtt';
 import { wrapConnection } from 'trace-carrier/nats';
+import { wrapClient as wrapPubSub } from 'trace-carrier/pubsub';
 import { wrapClient, wrapHandler } from 'trace-carrier/sqs';
 import { address, createTopic } from '../../examples/support/brokers.js';
 import type { Way } from './ways.js';
@@ -181,6 +182,66 @@ const mqtt: Open = async ({ wraps, headers, inTrace }, handled) => {
   };
 };
 
+/** What is used of Google's client, which is installed for the cloud tests only. */
+interface PubSub {
+  createTopic(name: string): Promise<unknown>;
+  createSubscription(topic: string, name: string): Promise<unknown>;
+  topic(name: string): {
+    publishMessage(message: object): Promise<string>;
+    delete(): Promise<unknown>;
+  };
+  subscription(
+    name: string,
+    options: object,
+  ): {
+    on(event: 'message', listener: (message: { ack(): void }) => void): unknown;
+    close(): Promise<unknown>;
+    delete(): Promise<unknown>;
+  };
+  close(): Promise<unknown>;
+}
+
+const pubsub: Open = async ({ wraps, headers, inTrace }, handled) => {
+  // Without an emulator's address the client would look for the real service.
+  address('PUBSUB_EMULATOR_HOST');
+  process.env.METADATA_SERVER_DETECTION = 'none';
+  const requireForCloud = createRequire(new URL('../../test/cloud/', import.meta.url));
+  const google = requireForCloud('@google-cloud/pubsub') as {
+    PubSub: new (options: object) => PubSub;
+  };
+  const client = new google.PubSub({ projectId: 'bench' });
+  if (wraps) wrapPubSub(client);
+  await client.createTopic(name);
+  await client.createSubscription(name, name);
+  const topic = client.topic(name);
+  // The test server gives each stream about one message every 10 ms.
+  const subscription = client.subscription(name, { streamingOptions: { maxStreams: 64 } });
+  subscription.on('message', (message) => {
+    message.ack();
+    handled();
+  });
+
+  // The floor writes Google's names too.
+  const attributes = headers && {
+    ...headers,
+    googclient_traceparent: headers.traceparent as string,
+    ...(headers.tracestate && { googclient_tracestate: headers.tracestate }),
+  };
+  const sendOne = (): Promise<string> =>
+    topic.publishMessage(
+      attributes ? { data: body, attributes: copy(attributes) } : { data: body },
+    );
+  return {
+    send: (length) => Promise.all(Array.from({ length }, () => inTrace(sendOne))),
+    async close() {
+      await subscription.close();
+      await subscription.delete();
+      await topic.delete();
+      await client.close();
+    },
+  };
+};
+
 /** `atOnce` messages are sent and consumed before the next are sent. */
 export const BROKERS = {
   amqplib: { open: amqplib, atOnce: 500, perTurn: 1_000 },
@@ -189,4 +250,5 @@ export const BROKERS = {
   nats: { open: nats, atOnce: 500, perTurn: 2_500 },
   bullmq: { open: bullmq, atOnce: 100, perTurn: 100 },
   mqtt: { open: mqtt, atOnce: 500, perTurn: 1_000 },
+  pubsub: { open: pubsub, atOnce: 100, perTurn: 100 },
 };

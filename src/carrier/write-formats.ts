@@ -67,7 +67,12 @@ export function planOtherFormats<H>(
     const toKeep = encoding === ownAlias ? withTracestate(context, settings) : earlier;
     const headers = headersOf(names, encoding.write(context, toKeep));
     const asGiven = encoding.isPacked || !earlier[0] ? undefined : headersOf(names, earlier);
-    if (headers.length > 0) groups.push({ headers, isRewritten: isStale, asGiven });
+    if (headers.length === 0) continue;
+
+    // An alias still carries the trace where its tracestate has no room.
+    const tracestate = encoding === ownAlias ? headers.splice(1) : [];
+    groups.push({ headers, isRewritten: isStale, asGiven });
+    if (tracestate.length > 0) groups.push({ headers: tracestate, isRewritten: false });
   }
   return groups;
 }

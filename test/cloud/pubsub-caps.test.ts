@@ -52,8 +52,8 @@ function caps(rig: Rig) {
     }
 
     test('the context keeps within 100 attributes, and 101 are refused', async () => {
-      // Google's two names go on together or not at all, and before the tracestate.
-      for (const [free, used] of [0, 1, 1, 3, 4, 5].entries()) {
+      // Google's two names go on before the tracestate, and its traceparent first.
+      for (const [free, used] of [0, 1, 2, 3, 4, 5].entries()) {
         const arrival = await deliver({ data, attributes: attributesOf(100 - free) });
         expectOrderly(arrival);
         expect(Object.keys(arrival.added)).toHaveLength(used);

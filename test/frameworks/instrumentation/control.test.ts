@@ -116,8 +116,9 @@ test.each([
   ['import', (specifier) => `await import('${specifier}');`],
 ])('with %s, no other entry point loads @opentelemetry/instrumentation', async (_way, load) => {
   const { exports } = JSON.parse(readFileSync(`${process.env.BUILT_PACKAGE}/package.json`, 'utf8'));
+  // The NestJS module needs Nest, which this project does not have.
   const others = Object.keys(exports)
-    .filter((path) => !['./instrumentation', './package.json'].includes(path))
+    .filter((path) => !['./instrumentation', './nestjs', './package.json'].includes(path))
     .map((path) => `trace-carrier${path.slice(1)}`);
 
   // The package is CommonJS, so it is in this cache however it was loaded.
