@@ -1,11 +1,11 @@
 // Wraps a client, once, and gives the adapter the two sides of it to work with.
 import { namesToRead } from '../carrier/header-names.js';
-import { activeTracer } from '../runtime/built-in-tracer.js';
 import { debug, IS_DEBUGGING } from '../runtime/debug.js';
 import { addToLayer, layerOn } from '../runtime/layers.js';
 import type { Options } from '../runtime/options.js';
 import type { SettingsSource } from '../runtime/settings.js';
 import { type Layer, shared } from '../runtime/shared.js';
+import { failSpan, recordsSpans } from '../runtime/spans.js';
 import { warnOnce } from '../runtime/warnings.js';
 import { expect, expectFunction, expectObject } from '../values/expect.js';
 import { identityOf, type ResolvedDefinition, type Route } from './definition.js';
@@ -108,9 +108,8 @@ function createReceiver<M, H, R extends Route>(
       const { options } = source;
       if (options || route) noteOrigin(definition, message, { options, route });
     },
-    failed: (message, errorType) =>
-      activeTracer().markFailed?.(identityOf(definition, message), errorType),
-    recordsFailures: () => activeTracer().markFailed !== undefined,
+    failed: (message, errorType) => failSpan(identityOf(definition, message), errorType),
+    recordsFailures: recordsSpans,
     options: () => source.current(),
     headerNames() {
       const settings = source.current();

@@ -1,6 +1,5 @@
 import { wrapHandler, wrapKafka, wrapProducer } from '../../kafkajs/index.js';
-import { type Method, wrapMethod } from '../members.js';
-import { FOR_REPLIES, type Transport } from './transport.js';
+import { repliesByCallback, type Transport } from './transport.js';
 
 export const kafka: Transport = {
   clientClass: 'ClientKafka',
@@ -12,19 +11,7 @@ export const kafka: Transport = {
     wrapProducer((proxy as { producer: { send: unknown } }).producer, options);
   },
 
-  replies: {
-    method: 'createResponseCallback',
-    prepare(proxy) {
-      wrapMethod(
-        proxy,
-        this.method,
-        (original) =>
-          function (...args) {
-            return wrapHandler(original.apply(this, args) as Method, FOR_REPLIES);
-          },
-      );
-    },
-  },
+  replies: repliesByCallback(wrapHandler),
 
   messageIn: ([payload]) => (payload as { message?: unknown } | undefined)?.message,
 };

@@ -1,7 +1,6 @@
 import { warnOnce } from '../../../src/kit.js';
 import { wrapClient, wrapHandler } from '../../mqtt/index.js';
-import { type Method, wrapMethod } from '../members.js';
-import { FOR_REPLIES, type Transport } from './transport.js';
+import { repliesByCallback, type Transport } from './transport.js';
 
 interface Configured {
   options?: { protocolVersion?: number };
@@ -26,19 +25,7 @@ export const mqtt: Transport = {
     }
   },
 
-  replies: {
-    method: 'createResponseCallback',
-    prepare(proxy) {
-      wrapMethod(
-        proxy,
-        this.method,
-        (original) =>
-          function (...args) {
-            return wrapHandler(original.apply(this, args) as Method, FOR_REPLIES);
-          },
-      );
-    },
-  },
+  replies: repliesByCallback(wrapHandler),
 
   messageIn: ([, , , packet]) => packet,
 

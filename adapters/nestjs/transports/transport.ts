@@ -1,5 +1,6 @@
 // What the module has to know of one of Nest's transports.
 import type { Description, Options } from '../../../src/index.js';
+import { type Method, wrapMethod } from '../members.js';
 
 export interface Transport {
   readonly clientClass: string;
@@ -20,3 +21,23 @@ export interface Transport {
 
 /** A server that is not traced sends its replies without a context. */
 export const FOR_REPLIES: Options = { startTraces: false };
+
+/** For a `ClientProxy` that makes one callback for all its replies. `wrapHandler` is the adapter's. */
+export function repliesByCallback(
+  wrapHandler: (handler: Method, options: Options) => unknown,
+): NonNullable<Transport['replies']> {
+  const method = 'createResponseCallback';
+  return {
+    method,
+    prepare(proxy) {
+      wrapMethod(
+        proxy,
+        method,
+        (original) =>
+          function (...args) {
+            return wrapHandler(original.apply(this, args) as Method, FOR_REPLIES);
+          },
+      );
+    },
+  };
+}
