@@ -8,7 +8,7 @@ import tseslint from 'typescript-eslint';
 // installs them all first, so this matters only to an editor or a bare `eslint` in a fresh clone.
 const isInstalled = (folder) => existsSync(new URL(`${folder}/node_modules`, import.meta.url));
 const typedFolders = [
-  ...['src', 'adapters', 'test/brokers', 'test/fuzz', 'test/w3c'],
+  ...['src', 'adapters', 'integrations', 'test/brokers', 'test/fuzz', 'test/w3c'],
   ...['examples', 'bench', 'scripts'].filter(isInstalled),
 ];
 
@@ -28,6 +28,11 @@ export default defineConfig(
       '@typescript-eslint/unbound-method': 'off',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
+  },
+  {
+    // These programs are CommonJS, which the instrumentation hooks without a loader.
+    files: ['test/differential/**/*.cjs', 'test/cloud/programs/*.cjs'],
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {
     // Header tables are plain objects, and removing a header is the job.

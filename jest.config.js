@@ -11,7 +11,10 @@ const project = (name, packages = {}) => ({
     ...packages,
     '^trace-carrier$': '<rootDir>/src/index.ts',
     '^trace-carrier/kit$': '<rootDir>/src/kit.ts',
-    '^trace-carrier/(.*)$': '<rootDir>/adapters/$1/index.ts',
+    '^trace-carrier/(.*)$': [
+      '<rootDir>/adapters/$1/index.ts',
+      '<rootDir>/integrations/$1/index.ts',
+    ],
     '^(\\.{1,2}/.*)\\.js$': ['$1.ts', '$1.js'],
   },
   setupFilesAfterEnv: ['<rootDir>/test/support/setup.ts'],
@@ -30,16 +33,20 @@ const cloudPackages = {
     '<rootDir>/test/cloud/node_modules/$1',
 };
 
+const withBuiltPackage = { globalSetup: '<rootDir>/test/frameworks/build.js' };
+
 const folders = ['unit', 'integration', 'package', 'compat', 'faults', 'interop', 'kafka-clients'];
 
 export default {
   projects: [
     ...folders.map((name) => project(name)),
     project('versions', oldPackages),
-    project('cloud', cloudPackages),
-    { ...project('frameworks'), globalSetup: '<rootDir>/test/frameworks/build.js' },
+    { ...project('cloud', cloudPackages), ...withBuiltPackage },
+    { ...project('frameworks'), ...withBuiltPackage },
+    // Only its child processes load the library.
+    { ...project('differential'), ...withBuiltPackage, setupFilesAfterEnv: [] },
   ],
-  // Jest's default leaves one of two cores idle, and most tests only wait for a broker.
-  maxWorkers: Math.max(2, availableParallelism() - 1),
+  // Jest's default gives two cores one worker, though most tests only wait for a broker.
+  maxWorkers: Math.max(3, availableParallelism() - 1),
   testTimeout: 60_000,
 };

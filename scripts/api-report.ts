@@ -24,8 +24,12 @@ function emitDeclarations(folder: string): void {
   // Without a manifest of its own here, the package's name would lead to the checkout's dist/.
   fs.writeFileSync(join(folder, 'package.json'), '{ "name": "declarations", "type": "module" }');
   fs.cpSync(join(folder, 'src'), join(folder, 'node_modules/trace-carrier'), { recursive: true });
-  for (const file of fs.readdirSync(join(folder, 'adapters'), { recursive: true })) {
-    const path = join(folder, 'adapters', String(file));
+  for (const name of ['adapters', 'integrations']) importCoreAsPackage(join(folder, name));
+}
+
+function importCoreAsPackage(folder: string): void {
+  for (const file of fs.readdirSync(folder, { recursive: true })) {
+    const path = join(folder, String(file));
     if (!path.endsWith('.d.ts')) continue;
     const text = fs.readFileSync(path, 'utf8');
     const fromPackage = text

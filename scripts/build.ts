@@ -63,7 +63,10 @@ try {
 
 // A class with private members is only compatible with its own declaration, so `import` and
 // `require` get the same one. It is CommonJS, which both can refer to.
-writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
+writeFileSync(
+  'dist/cjs/package.json',
+  '{ "type": "commonjs", "sideEffects": ["./register.js"] }\n',
+);
 for (const { name, source } of ENTRY_POINTS) {
   // The import lets TypeScript name the core's types for a user who imports an adapter alone.
   writeFileSync(

@@ -4,6 +4,11 @@
 const LAYERS = ['values', 'runtime', 'carrier', 'messaging'];
 
 const ADAPTERS = '^adapters/';
+const INTEGRATIONS = '^integrations/';
+const BRIDGE = '^integrations/opentelemetry/';
+const NEST_HOOKS = '^integrations/instrumentation/nestjs\\.ts$';
+const NEST_MODULE = '^integrations/nestjs/index\\.ts$';
+const ENTRY_POINTS = '^(adapters|integrations)/[^/]+/index\\.ts$';
 const PUBLIC_FILES = '^src/(index|kit)\\.ts$';
 const TRACER_SEAM = '^src/tracer-seam\\.ts$';
 const LAYER_FILES = `^src/(${LAYERS.join('|')})/`;
@@ -51,29 +56,17 @@ const adapterRules = [
   rule(
     'past-the-kit',
     'An adapter imports only src/index.ts and src/kit.ts, as one outside this package must.',
-    { path: ADAPTERS, pathNot: '^adapters/opentelemetry/' },
+    { path: ADAPTERS },
     { pathNot: [ADAPTERS, PUBLIC_FILES] },
-  ),
-  rule(
-    'past-the-kit',
-    'The OpenTelemetry bridge imports only src/index.ts, src/kit.ts and src/tracer-seam.ts.',
-    { path: '^adapters/opentelemetry/' },
-    { pathNot: [ADAPTERS, PUBLIC_FILES, TRACER_SEAM] },
   ),
   rule(
     'between-adapters',
     'An adapter does not import another.',
     {
       path: '^adapters/([^/]+)/',
-      pathNot: '^adapters/(sqs|sns|eventbridge|lambda|instrumentation|nestjs)/',
+      pathNot: '^adapters/(sqs|sns|eventbridge|lambda)/',
     },
     { path: ADAPTERS, pathNot: [OWN_FOLDER, COMMON] },
-  ),
-  rule(
-    'between-adapters',
-    'The instrumentation and the NestJS module hand objects to adapters, and import only their entry points.',
-    { path: '^adapters/(instrumentation|nestjs)/' },
-    { path: ADAPTERS, pathNot: [OWN_FOLDER, '^adapters/[^/]+/index\\.ts$'] },
   ),
   rule(
     'between-adapters',
@@ -92,6 +85,33 @@ const adapterRules = [
   ),
 ];
 
+const integrationRules = [
+  rule(
+    'past-the-kit',
+    'The OpenTelemetry bridge imports only src/index.ts, src/kit.ts and src/tracer-seam.ts.',
+    { path: BRIDGE },
+    { pathNot: [BRIDGE, PUBLIC_FILES, TRACER_SEAM] },
+  ),
+  rule(
+    'past-the-entry-point',
+    'An integration hands objects to adapters and to other integrations, and imports only entry points.',
+    { path: '^integrations/([^/]+)/', pathNot: [BRIDGE, NEST_HOOKS] },
+    { pathNot: [`${INTEGRATIONS}$1/`, ENTRY_POINTS, PUBLIC_FILES] },
+  ),
+  rule(
+    'past-the-entry-point',
+    "The instrumentation's hooks for NestJS may also use the files behind the Nest module.",
+    { path: NEST_HOOKS },
+    { pathNot: [`${INTEGRATIONS}(instrumentation|nestjs)/`, ENTRY_POINTS, PUBLIC_FILES] },
+  ),
+  rule(
+    'needs-nestjs',
+    "The Nest module's entry point loads Nest, which the instrumentation must work without.",
+    { path: `${INTEGRATIONS}instrumentation/` },
+    { path: NEST_MODULE },
+  ),
+];
+
 export default {
   forbidden: [
     rule(
@@ -102,6 +122,7 @@ export default {
     ),
     ...coreRules,
     ...adapterRules,
+    ...integrationRules,
   ],
   options: {
     // Imports of types count too.

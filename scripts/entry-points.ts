@@ -1,8 +1,8 @@
 // The package's entry points. The exports of package.json are the one list of them.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 
 export interface EntryPoint {
-  /** `index`, `kit`, or the folder of an adapter. The built files have this name. */
+  /** `index`, `kit`, or the folder of an adapter or an integration. The built files have this name. */
   name: string;
   /** What a user imports. */
   specifier: string;
@@ -10,13 +10,18 @@ export interface EntryPoint {
   source: string;
 }
 
+function sourceOf(name: string): string {
+  if (name === 'index' || name === 'kit') return `src/${name}`;
+  const isAdapter = existsSync(new URL(`../adapters/${name}/index.ts`, import.meta.url));
+  return `${isAdapter ? 'adapters' : 'integrations'}/${name}/index`;
+}
+
 function entryPointAt(subpath: string): EntryPoint {
   const name = subpath === '.' ? 'index' : subpath.slice('./'.length);
-  const isInCore = name === 'index' || name === 'kit';
   return {
     name,
     specifier: `trace-carrier${subpath.slice('.'.length)}`,
-    source: isInCore ? `src/${name}` : `adapters/${name}/index`,
+    source: sourceOf(name),
   };
 }
 

@@ -10,7 +10,7 @@ import { fileURLToPath } from 'node:url';
 
 const BUILD_TOOLS = ['rollup', 'tsx', 'typescript'];
 const COPIED = [
-  ...['src', 'adapters', 'scripts/build.ts', 'scripts/entry-points.ts', 'docs'],
+  ...['src', 'adapters', 'integrations', 'scripts/build.ts', 'scripts/entry-points.ts', 'docs'],
   ...['package-lock.json', 'tsconfig.json', 'tsconfig.build.json', 'README.md', 'LICENSE'],
 ];
 

@@ -1,5 +1,8 @@
 // What the OpenTelemetry bridge needs in order to be the tracer. This is no entry point of the
 // package, and no adapter may import it.
+export { findDelivery, keepDelivery } from './messaging/receive/deliveries.js';
+export { captureStorages, type Enter } from './runtime/capture.js';
+export type { Delivery } from './runtime/delivery.js';
 export { report, reportThrown } from './runtime/events.js';
 export { ask, FAILED } from './runtime/option-functions.js';
 export {

@@ -1,95 +1,77 @@
-// A `nack` or `reject` that is made while a message's handler runs marks that message as failed.
-import type { Receiver } from '../../src/index.js';
-import { isPlainPromise, type Wrappers } from '../../src/kit.js';
+// Tells the core how each message was answered. `ackAll`, `nackAll` and `allUpTo` answer messages
+// without naming them, so a channel's unanswered messages are listed by delivery tag.
+import type { AnswerWait, Description } from '../../src/index.js';
+import { failSpan, type Wrappers } from '../../src/kit.js';
+import { requeued } from '../common/requeued.js';
 import type { AmqpMessage, AmqpRoute, Channel, Method } from './types.js';
 
-type Refusal = 'nack' | 'reject';
+/** The `error.type` of a nack or a reject, and what else its span says. An ack has neither. */
+type Refusal = [errorType?: string, attributes?: Description['attributes']];
+type Answered = (...refusal: Refusal) => void;
 
-const watchedHandlers = new WeakMap<Method, Method>();
+/** RabbitMQ's default `consumer_timeout`, after which it closes the channel. */
+const WAIT: AnswerWait = { longestWaitMs: 30 * 60_000 };
 
-/**
- * A wrapped facade may pass its handler on to a wrapped channel. Without the watcher around it, the
- * core recognises its own wrapper, and each message is still handled in one span.
- */
-export function unwatched(handler: Method): Method {
-  return watchedHandlers.get(handler) ?? handler;
+const unansweredOf = new WeakMap<object, Map<number, Answered>>();
+
+export function watchAnswer(
+  message: AmqpMessage,
+  route: AmqpRoute | undefined,
+  answered: Answered,
+): AnswerWait | undefined {
+  const unanswered = route?.answeredOn && unansweredOf.get(route.answeredOn);
+  const tag = tagOf(message);
+  if (unanswered === undefined || tag === undefined) return undefined;
+  unanswered.set(tag, answered);
+  return WAIT;
 }
 
-/** The acknowledgements of one channel. */
-export class Acknowledgements {
-  readonly #receiver: Receiver<AmqpMessage, AmqpRoute>;
-  /**
-   * The unacknowledged messages whose handlers are running, by delivery tag. `nackAll` and
-   * `allUpTo` refuse these without naming them. No message is held once its handler has finished.
-   */
-  readonly #running = new Map<number, AmqpMessage>();
+/** The channel that is sure to see a message's answer. A facade or a mock may never see it. */
+export function answeringChannel(channel: Channel, options: unknown): object | undefined {
+  if ((options as { noAck?: boolean } | undefined)?.noAck) return undefined;
+  // A `ChannelWrapper` answers on its present channel, and tags start again on the next.
+  const real = channel._channel ?? channel;
+  return typeof real.ch === 'number' ? real : undefined;
+}
 
-  constructor(receiver: Receiver<AmqpMessage, AmqpRoute>) {
-    this.#receiver = receiver;
-  }
+export function answerWrappers(channel: Channel): Wrappers<Channel> {
+  const unanswered = new Map<number, Answered>();
+  unansweredOf.set(channel, unanswered);
 
-  /** Notes each message for as long as `handler` is busy with it. */
-  watch(handler: Method): Method {
-    const call = (self: unknown, args: unknown[]): unknown => this.#call(handler, self, args);
-    const watcher: Method = function (...args) {
-      return call(this, args);
-    };
-    watchedHandlers.set(watcher, handler);
-    return watcher;
-  }
-
-  wrappers(): Wrappers<Channel> {
-    return {
-      ack: after(([message, allUpTo]) => this.#answer(message, allUpTo)),
-      nack: after(([message, allUpTo]) => this.#answer(message, allUpTo, 'nack')),
-      reject: after(([message]) => this.#answer(message, false, 'reject')),
-      ackAll: after(() => this.#answerUpTo(Infinity)),
-      nackAll: after(() => this.#answerUpTo(Infinity, 'nack')),
-    };
-  }
-
-  #call(handler: Method, self: unknown, args: unknown[]): unknown {
-    const message = args[0] as AmqpMessage;
+  function answer(message: unknown, allUpTo: unknown, refusal: Refusal = []): void {
+    // This also reaches a message that is not listed, such as one of a mock.
+    const [errorType, attributes] = refusal;
+    if (errorType) failSpan(message, errorType, attributes);
     const tag = tagOf(message);
-    if (tag === undefined || !this.#receiver.recordsFailures()) return handler.apply(self, args);
-    if (!this.#receiver.options().enabled) return handler.apply(self, args);
-
-    const forget = (): void => {
-      // Tags start again when a ChannelWrapper reconnects, so this one may have a new message.
-      if (this.#running.get(tag) === message) this.#running.delete(tag);
-    };
-    this.#running.set(tag, message);
-    let result: unknown;
-    try {
-      result = handler.apply(self, args);
-    } finally {
-      if (!isPlainPromise(result)) forget();
-    }
-    // The derived promise is returned, so that a rejection which nobody handles is still unhandled.
-    return isPlainPromise(result) ? result.finally(forget) : result;
+    if (tag === undefined) return;
+    if (allUpTo) return answerUpTo(channel, tag, refusal);
+    unanswered.get(tag)?.(...refusal);
+    unanswered.delete(tag);
   }
 
-  #answer(message: unknown, allUpTo: unknown, refusal?: Refusal): void {
-    // A message from `get` is not among the running ones, but may be inside `withMessage`.
-    if (refusal) this.#receiver.failed(message as AmqpMessage, refusal);
+  return {
+    ack: after(([message, allUpTo]) => answer(message, allUpTo)),
+    nack: after(([message, allUpTo, requeue]) => answer(message, allUpTo, by('nack', requeue))),
+    reject: after(([message, requeue]) => answer(message, false, by('reject', requeue))),
+    ackAll: after(() => answerUpTo(channel, Infinity)),
+    nackAll: after(([requeue]) => answerUpTo(channel, Infinity, by('nack', requeue))),
+    recover: after(() => answerUpTo(channel, Infinity)),
+  };
+}
 
-    const tag = tagOf(message);
-    if (tag === undefined || this.#running.size === 0) return;
-    if (allUpTo) this.#answerUpTo(tag, refusal);
-    else this.#answerOne(tag, refusal);
+/** A close or a `recover` ends the wait for every message too, since the broker takes them back. */
+export function answerUpTo(channel: object, lastTag: number, refusal: Refusal = []): void {
+  const unanswered = unansweredOf.get(channel);
+  for (const [tag, answered] of unanswered ?? []) {
+    if (tag > lastTag) continue;
+    unanswered?.delete(tag);
+    answered(...refusal);
   }
+}
 
-  #answerUpTo(lastTag: number, refusal?: Refusal): void {
-    for (const tag of this.#running.keys()) {
-      if (tag <= lastTag) this.#answerOne(tag, refusal);
-    }
-  }
-
-  #answerOne(tag: number, refusal: Refusal | undefined): void {
-    const message = this.#running.get(tag);
-    this.#running.delete(tag);
-    if (message && refusal) this.#receiver.failed(message, refusal);
-  }
+/** amqplib requeues unless it is told not to. */
+function by(errorType: string, requeue: unknown = true): Refusal {
+  return [errorType, requeued(Boolean(requeue))];
 }
 
 /** Makes a wrapper that calls `listener` once the method has returned without an error. */

@@ -2,6 +2,7 @@
 // The `ChannelWrapper` traces what goes through it, since only it sees a publish before that is
 // buffered. The channel below traces what a `setup` function does with it.
 import { copyOf, deferHandover, type ResumeHandover } from '../../src/kit.js';
+import { copyWith } from '../common/copy.js';
 import type { Channel } from './types.js';
 
 // A `ChannelWrapper` copies a call's options with a spread, which keeps these two. amqplib reads
@@ -39,7 +40,7 @@ export function resumeOf(options: unknown): ResumeHandover | undefined {
 
 /** Consume options from which the channel below learns that the handler is traced. */
 export function markedConsume(options: unknown): object {
-  return { ...(options as object | undefined), [IS_TRACED]: true };
+  return copyWith(options ?? {}, { [IS_TRACED]: true });
 }
 
 export function isTracedAbove(options: unknown): boolean {

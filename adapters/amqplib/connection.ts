@@ -2,6 +2,7 @@
 // both of amqplib's APIs, its recovering connection, and amqp-connection-manager's manager.
 import type { Instrument } from '../../src/index.js';
 import { bindToCaller, wrapMethods } from '../../src/kit.js';
+import { warnIfContextIsLost } from './bluebird.js';
 import type { AmqpMessage, AmqpRoute, Method } from './types.js';
 
 type AmqpInstrument = Instrument<AmqpMessage, AmqpRoute>;
@@ -24,7 +25,7 @@ export function connectionInstrument(
 ): AmqpInstrument {
   const factory = target as ChannelFactory;
 
-  return (_sender, _receiver, wrapChild) => {
+  return (_sender, receiver, wrapChild) => {
     /** A user's mock may give anything for a channel. */
     function wrapChannel<T>(channel: T): T {
       if (hasMethod(channel, CHANNEL_METHODS)) wrapChild(channel, channelInstrument(channel));
@@ -33,10 +34,18 @@ export function connectionInstrument(
 
     function wrapInner(connection: unknown): void {
       if (!hasMethod(connection, ['createChannel'])) return;
-      wrapChild(connection, connectionInstrument(connection, channelInstrument));
+      wrapChild(connection, connectionInstrument(connection, channelInstrument), 'connection');
     }
 
-    const wrapCreate = (original: Method): Method => givingTo(wrapChannel, original);
+    function wrapCreate(original: Method): Method {
+      const create = givingTo(wrapChannel, original);
+      return function (...args) {
+        const result = create.apply(this, args);
+        if (receiver.options().enabled) warnIfContextIsLost(result);
+        return result;
+      };
+    }
+
     wrapMethods(factory, { createChannel: wrapCreate, createConfirmChannel: wrapCreate });
 
     // A connection that reconnects hands out each connection below it with this event.

@@ -1,9 +1,11 @@
 import type { MessageFields } from 'amqplib';
 import type { AdapterDefinition } from '../../src/index.js';
-import { copyOf, copyTable } from '../../src/kit.js';
+import { copyWithClass, copyTable } from '../../src/kit.js';
 import { type MessageShape, mistakeIn } from '../common/mistakes.js';
+import { watchAnswer } from './acknowledgements.js';
 import { warnOfLargeFrame } from './frame-warning.js';
 import { setter } from './headers.js';
+import { historyOf } from './history.js';
 import { roomOnMessage } from './size.js';
 import type { AmqpMessage, AmqpRoute } from './types.js';
 
@@ -36,7 +38,7 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
   headers: (message) => message.properties?.headers as object | undefined,
 
   copy(message) {
-    const properties = copyOf(message.properties);
+    const properties = copyWithClass(message.properties);
     properties.headers = copyTable(properties.headers as object | undefined);
     return { properties };
   },
@@ -44,6 +46,8 @@ export const definition: AdapterDefinition<AmqpMessage, object, AmqpRoute> = {
   room: roomOnMessage,
   body: (message) => message.content,
   afterInject: warnOfLargeFrame,
+  watchAnswer,
+  historyOf,
 
   /** Users pass a message's `properties`, its `content` or a list of messages for the message. */
   unwrap(given) {

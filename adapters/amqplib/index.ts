@@ -2,6 +2,7 @@ import type { ConsumeMessage, Options as Amqp } from 'amqplib';
 import {
   defineAdapter,
   type Instrument,
+  type Messages,
   type Options,
   type TraceContext,
 } from '../../src/index.js';
@@ -32,7 +33,8 @@ export function wrapChannel<C extends ChannelLike>(target: C, options?: Options<
 export function wrapConnection<
   C extends { createChannel: unknown } | { createConfirmChannel: unknown },
 >(connection: C, options?: Options<AmqpMessage>): C {
-  return adapter.wrapClient(connection, options, connectionInstrument(connection, instrumentFor));
+  const instrument = connectionInstrument(connection, instrumentFor);
+  return adapter.wrapClient(connection, options, instrument, 'connection');
 }
 
 function instrumentFor(channel: object): Instrument<AmqpMessage, AmqpRoute> {
@@ -95,4 +97,12 @@ export function withMessage<M extends Partial<AmqpMessage>, Result>(
   options?: Options<M>,
 ): Result {
   return adapter.withMessage(message as M & AmqpMessage, fn, options);
+}
+
+/** For `for await`. Each turn of the loop's body runs in the context of its message. */
+export function withMessages<M extends Partial<AmqpMessage>>(
+  messages: Messages<M>,
+  options?: Options<M>,
+): AsyncIterable<M> {
+  return adapter.withMessages(messages as Messages<M & AmqpMessage>, options);
 }

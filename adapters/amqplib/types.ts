@@ -30,6 +30,8 @@ export interface AmqpRoute extends Route {
   /** The queue that a message was received from. */
   queue?: string | undefined;
   connection?: Connection | undefined;
+  /** The channel on which a received message is acknowledged, if it has to be. */
+  answeredOn?: object | undefined;
 }
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
@@ -45,11 +47,16 @@ export interface Channel {
   nack: Method;
   nackAll: Method;
   reject: Method;
+  recover: Method;
   emit?: Method;
+  /** Only amqplib's own channels have this. */
+  rpc?: Method;
+  /** The number of one of amqplib's own channels. */
+  ch?: unknown;
   /** Only a confirm channel has this. */
   waitForConfirms?: unknown;
   connection?: Connection;
   /** A `ChannelWrapper` has no `connection`, but has its present channel here. */
-  _channel?: { connection?: Connection };
+  _channel?: { connection?: Connection; ch?: unknown };
   _setups?: unknown;
 }

@@ -1,15 +1,10 @@
 // Replaces the methods of a channel. amqplib calls every callback from its socket, in the context
 // of whichever request opened the connection, so each callback here is given the right one.
-import {
-  type Instrument,
-  type Receiver,
-  run,
-  type Sender,
-  type TraceContext,
-} from '../../src/index.js';
-import { bindToCaller, wrapMethods, type Wrappers } from '../../src/kit.js';
+import { type Instrument, type Receiver, run, type TraceContext } from '../../src/index.js';
+import { bindToCaller, outsideContext, wrapMethods, type Wrappers } from '../../src/kit.js';
 import { warnIfInstrumented } from '../common/other-instrumentation.js';
-import { Acknowledgements, unwatched } from './acknowledgements.js';
+import { answeringChannel, answerUpTo, answerWrappers } from './acknowledgements.js';
+import { warnIfContextIsLost } from './bluebird.js';
 import {
   isChannelWrapper,
   isTracedAbove,
@@ -19,42 +14,29 @@ import {
 import { publishWrappers } from './publish.js';
 import type { AmqpMessage, AmqpRoute, Channel, Connection, Method } from './types.js';
 
+type AmqpInstrument = Instrument<AmqpMessage, AmqpRoute>;
 type AmqpReceiver = Receiver<AmqpMessage, AmqpRoute>;
 type ReadContext = (message: AmqpMessage) => TraceContext | undefined;
 
-export function channelInstrument(
-  target: object,
-  contextOfReturned: ReadContext,
-): Instrument<AmqpMessage, AmqpRoute> {
+const CURE = "await withMessage(message, () => work(message)), from 'trace-carrier/amqplib'.";
+
+export function channelInstrument(target: object, contextOf: ReadContext): AmqpInstrument {
   const channel = target as Channel;
   return (sender, receiver, wrapChild) => {
     if (receiver.options().enabled) warnIfInstrumented(channel, 'consume', 'amqplib');
-    instrumentChannel(channel, sender, receiver, contextOfReturned);
+    const connection = followConnection(channel);
+    wrapMethods(channel, {
+      ...publishWrappers(channel, sender, receiver, connection),
+      ...receiveWrappers(channel, receiver, connection),
+      ...answerWrappers(channel),
+    });
+    // This is apart, so that an emitter which is no channel, such as the connection, is refused above.
+    if (isFunction(channel.emit)) wrapEmit(channel, receiver, contextOf);
+    if (isFunction(channel.rpc)) watchPromises(channel, receiver);
+
     if (!isChannelWrapper(channel)) return;
-    onEachChannel(channel, (below) =>
-      wrapChild(below, channelInstrument(below, contextOfReturned)),
-    );
+    onEachChannel(channel, (below) => wrapChild(below, channelInstrument(below, contextOf)));
   };
-}
-
-function instrumentChannel(
-  channel: Channel,
-  sender: Sender<AmqpMessage, AmqpRoute>,
-  receiver: AmqpReceiver,
-  contextOfReturned: ReadContext,
-): void {
-  const connection = followConnection(channel);
-  const acknowledgements = new Acknowledgements(receiver);
-
-  wrapMethods(channel, {
-    ...publishWrappers(channel, sender, receiver, connection),
-    ...receiveWrappers(channel, receiver, acknowledgements, connection),
-    ...acknowledgements.wrappers(),
-  });
-  // This is apart, so that an emitter which is no channel, such as the connection, is refused above.
-  if (typeof channel.emit === 'function') {
-    wrapMethods(channel, { emit: (original) => wrapEmit(original, receiver, contextOfReturned) });
-  }
 }
 
 /** A `ChannelWrapper` reconnects. While it has no connection, its last is the best guide. */
@@ -69,17 +51,17 @@ function followConnection(channel: Channel): () => Connection | undefined {
 function receiveWrappers(
   channel: Channel,
   receiver: AmqpReceiver,
-  acknowledgements: Acknowledgements,
   connection: () => Connection | undefined,
 ): Wrappers<Channel> {
-  function routeFrom(queue: unknown): AmqpRoute {
-    return { queue: queue as string, connection: connection() };
+  function routeFrom(queue: unknown, options: unknown): AmqpRoute {
+    const answeredOn = answeringChannel(channel, options);
+    return { queue: queue as string, connection: connection(), answeredOn };
   }
 
   /** `get` gives `false` for an empty queue. */
-  function noteReceived(result: unknown, queue: unknown): unknown {
+  function noteReceived(result: unknown, [queue, options]: unknown[]): unknown {
     const message = result as AmqpMessage | undefined;
-    if (message?.properties) receiver.received(message, routeFrom(queue));
+    if (message?.properties) receiver.received(message, routeFrom(queue, options), CURE);
     return result;
   }
 
@@ -90,12 +72,10 @@ function receiveWrappers(
         if (!isFunction(handler) || isTracedAbove(options)) return original.apply(this, args);
         if (isChannelWrapper(channel)) args[2] = markedConsume(options);
 
-        const traced = receiver.wrapHandler(unwatched(handler), (message) => [
+        args[1] = receiver.wrapHandler(handler, (message) => [
           message as AmqpMessage | null,
-          routeFrom(queue),
+          routeFrom(queue, options),
         ]);
-        const needsNoAck = (options as { noAck?: boolean } | undefined)?.noAck;
-        args[1] = needsNoAck ? traced : acknowledgements.watch(traced);
         if (isFunction(callback) && receiver.options().enabled) args[3] = bindToCaller(callback);
         return original.apply(this, args);
       },
@@ -103,18 +83,19 @@ function receiveWrappers(
     get: (original) =>
       function (...args) {
         if (!receiver.options().enabled) return original.apply(this, args);
-        const [queue, , callback] = args;
+        const callback = args[2];
         if (isFunction(callback)) {
           args[2] = bindToCaller(function (this: unknown, ...answer: unknown[]) {
-            noteReceived(answer[1], queue);
+            noteReceived(answer[1], args);
             return callback.apply(this, answer);
           });
         }
 
         // amqplib 0.8 returns Bluebird's promises, so this does not ask for a native one.
         const result = original.apply(this, args) as Partial<PromiseLike<unknown>> | undefined;
-        if (!isFunction(result?.then)) return noteReceived(result, queue);
-        return result.then((message) => noteReceived(message, queue));
+        if (!isFunction(result?.then)) return noteReceived(result, args);
+        warnIfContextIsLost(result);
+        return result.then((message) => noteReceived(message, args));
       },
   };
 }
@@ -123,13 +104,30 @@ function receiveWrappers(
  * Runs the `return` listeners in the returned message's context. The listeners themselves are not
  * wrapped, so `off` still finds them. Nothing is processed here, so there is no span.
  */
-function wrapEmit(original: Method, receiver: AmqpReceiver, contextOf: ReadContext): Method {
-  return function (...args) {
-    if (args[0] !== 'return' || !receiver.options().enabled) return original.apply(this, args);
-    const message = args[1] as AmqpMessage;
-    receiver.received(message);
-    return run(contextOf(message), () => original.apply(this, args));
-  };
+function wrapEmit(channel: Channel, receiver: AmqpReceiver, contextOf: ReadContext): void {
+  wrapMethods(channel, {
+    emit: (original) =>
+      function (...args) {
+        const emit = (): unknown => original.apply(this, args);
+        if (args[0] === 'close') answerUpTo(channel, Infinity);
+        if (args[0] !== 'return' || !receiver.options().enabled) return emit();
+        const message = args[1] as AmqpMessage;
+        receiver.received(message);
+        return outsideContext(() => run(contextOf(message), emit));
+      },
+  });
+}
+
+/** `assertQueue`, `prefetch` and the like all get their promises from `rpc`. */
+function watchPromises(channel: Channel, receiver: AmqpReceiver): void {
+  wrapMethods(channel, {
+    rpc: (original) =>
+      function (...args) {
+        const result = original.apply(this, args);
+        if (receiver.options().enabled) warnIfContextIsLost(result);
+        return result;
+      },
+  });
 }
 
 function isFunction(value: unknown): value is Method {

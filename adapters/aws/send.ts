@@ -1,6 +1,6 @@
 // Sends one message or a batch through the SDK, and tells each message's span how that went.
 import type { Description, Receipt, Sender } from '../../src/index.js';
-import { copyOf } from '../../src/kit.js';
+import { copyWithClass } from '../../src/kit.js';
 import type { Next, Output } from './wrap.js';
 
 /** How one message of a request came out. */
@@ -33,7 +33,8 @@ export function sendEntries<M extends object, Key extends string>(
   if (!Array.isArray(entries)) return next(input);
 
   return sender.many([{ messages: entries, route: { destination } }], ([copies], receipt) => {
-    const traced = copies === entries ? input : Object.assign(copyOf(input), { [key]: copies });
+    const traced =
+      copies === entries ? input : Object.assign(copyWithClass(input), { [key]: copies });
     const byId = (output: Output, index: number): Outcome =>
       outcomeOfEntry(output, entries[index]?.Id);
     return send(next, traced, receipt, entries.length, outcomeAt ?? byId);

@@ -1,5 +1,6 @@
 // What the AWS clients have in common: the SDK's middleware.
 import { wrapMethods } from '../../src/kit.js';
+import { copyWith } from '../common/copy.js';
 import { warnIfInstrumented } from '../common/other-instrumentation.js';
 
 export interface Output {
@@ -29,14 +30,14 @@ interface SdkContext {
 
 /** What is used of a client. */
 interface Client {
-  middlewareStack?: { add?: (middleware: unknown, options: object) => void };
+  middlewareStack?: { addRelativeTo?: (middleware: unknown, options: object) => void };
   handlers?: unknown;
   send: (command: { input?: object }, ...rest: unknown[]) => unknown;
 }
 
 export function intercept(target: object, interceptors: Interceptors): void {
   const client = target as Client;
-  if (typeof client.middlewareStack?.add !== 'function') {
+  if (typeof client.middlewareStack?.addRelativeTo !== 'function') {
     interceptMock(client, interceptors);
     return;
   }
@@ -54,9 +55,11 @@ export function intercept(target: object, interceptors: Interceptors): void {
     };
   }
 
-  // The `initialize` step runs once for each send, however often the SDK retries it.
-  client.middlewareStack.add(middleware, {
-    step: 'initialize',
+  // Here the application's middleware has made its changes to the input. The SDK's retries come
+  // later, so this runs once for each send.
+  client.middlewareStack.addRelativeTo(middleware, {
+    relation: 'before',
+    toMiddleware: 'serializerMiddleware',
     name: 'traceCarrier',
     override: true,
   });
@@ -73,8 +76,7 @@ function interceptMock(client: Client, interceptors: Interceptors): void {
         if (!interceptor) return original.call(this, command, ...rest);
 
         const next = async (input: object): Promise<{ output: unknown }> => {
-          const prototype = Object.getPrototypeOf(command) as object;
-          const copy = Object.assign(Object.create(prototype) as object, command, { input });
+          const copy = copyWith(command, { input });
           const output = await original.call(
             this,
             input === command.input ? command : copy,

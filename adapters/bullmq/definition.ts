@@ -1,5 +1,5 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { copyOf } from '../../src/kit.js';
+import { copyWithClass } from '../../src/kit.js';
 import { type MessageShape, mistakeIn } from '../common/mistakes.js';
 import { getter, parsedMetadata, setter } from './headers.js';
 import type { BullJob, BullRoute, Configured, JobOptions } from './types.js';
@@ -22,8 +22,8 @@ export const definition: AdapterDefinition<BullJob, JobOptions, BullRoute> = {
   headers: (job) => (job.repeatJobKey ? undefined : job.opts),
 
   copy(job) {
-    const copy = copyOf(job);
-    copy.opts = copyOf(job.opts ?? {});
+    const copy = copyWithClass(job);
+    copy.opts = copyWithClass(job.opts ?? {});
     return copy;
   },
 
@@ -35,9 +35,17 @@ export const definition: AdapterDefinition<BullJob, JobOptions, BullRoute> = {
     return [];
   },
 
+  /** Bull 4 has no `attemptsStarted`, and counts only the attempts that have failed. */
+  historyOf(job) {
+    const { timestamp, attemptsStarted, attemptsMade } = job as Partial<Record<string, number>>;
+    return { sentAt: timestamp, attempt: attemptsStarted || Number(attemptsMade) + 1 };
+  },
+
   isFailure: (error) => !meansLater(error),
   // Each attempt has a job object of its own, which the worker's listeners get afterwards.
   isHandledOnce: true,
+  // A received job's `queue` is its worker, whose `active` listeners come before the processor.
+  handlerOf: (job) => (job as { queue?: { processFn?: unknown } }).queue?.processFn,
 
   // Bull 4 gives `done` to a processor that has a second parameter. BullMQ gives a token there.
   doneCallbackAt: (args) => (typeof args[1] === 'function' ? 1 : undefined),

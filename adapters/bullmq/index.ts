@@ -1,4 +1,4 @@
-import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
+import { defineAdapter, type Messages, type Options, type TraceContext } from '../../src/index.js';
 import { definition } from './definition.js';
 import type { BullJob, JobOptions, ReceivedJob } from './types.js';
 import { instrumentFlowProducer, instrumentQueue } from './wrap.js';
@@ -70,4 +70,12 @@ export function withMessage<J extends BullJob, Result>(
   options?: Options<J>,
 ): Result {
   return adapter.withMessage(job, fn, options);
+}
+
+/** For `for await`. Each turn of the loop's body runs in the context of its job. */
+export function withMessages<M extends BullJob>(
+  jobs: Messages<M>,
+  options?: Options<M>,
+): AsyncIterable<M> {
+  return adapter.withMessages(jobs, options);
 }

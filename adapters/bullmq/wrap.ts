@@ -1,8 +1,15 @@
 // Replaces the methods of a queue and of a flow producer. A call of the wrong shape goes to the
 // client as it is, to get the client's own error.
 import { current, type Receiver, run, type Sender, type TraceContext } from '../../src/index.js';
-import { bindToCaller, copyOf, wrapMethods } from '../../src/kit.js';
+import { bindToCaller, copyWithClass, wrapMethods } from '../../src/kit.js';
+import { copyWith } from '../common/copy.js';
 import { canBeOptions } from '../common/lookalikes.js';
+import {
+  mayHaveDefault,
+  warnOfDefault,
+  type Wrapped,
+  yieldingToSpies,
+} from '../common/overrides.js';
 import { getter, holdsContext, metadataOf, setter } from './headers.js';
 import type { BullJob, BullRoute, Configured, JobOptions } from './types.js';
 
@@ -18,6 +25,16 @@ interface Producer extends Configured {
   defaultJobOptions?: JobOptions;
 }
 
+/** Gives a function that says, with a warning, whether these jobs must go to an override untraced. */
+function guardDefaults(wrapped: Wrapped): (jobs: readonly FlowNode[]) => boolean {
+  const mayDefault = mayHaveDefault(wrapped, 0);
+  return (jobs) => {
+    const isLeft = mayDefault && nodesOf(jobs).some((job) => job?.opts === undefined);
+    if (isLeft) warnOfDefault(wrapped);
+    return isLeft;
+  };
+}
+
 /** BullMQ copies the options of such a job to every run. */
 function isTemplate(job: BullJob | undefined, producer: Producer): boolean {
   return Boolean(job?.opts?.repeat ?? (producer.jobsOpts ?? producer.defaultJobOptions)?.repeat);
@@ -26,9 +43,9 @@ function isTemplate(job: BullJob | undefined, producer: Producer): boolean {
 /** Trace headers that were copied into a template would make one trace that never ends. */
 function untraced(job: BullJob, producer: Producer, receiver: JobReceiver): BullJob {
   if (!isTemplate(job, producer) || !hasTraceHeader(job?.opts, receiver)) return job;
-  const opts = copyOf(job.opts ?? {});
+  const opts = copyWithClass(job.opts ?? {});
   for (const name of receiver.headerNames()) setter.delete(opts, name);
-  return { ...copyOf(job), opts };
+  return copyWith(job, { opts });
 }
 
 function hasTraceHeader(opts: JobOptions | undefined, receiver: JobReceiver): boolean {
@@ -80,15 +97,21 @@ export function instrumentQueue(client: object, sender: JobSender, receiver: Job
   const queue = client as Queue;
   const isBull = 'process' in client;
 
-  wrapMethods(queue, {
-    add: (original) =>
-      function (this: unknown, ...args) {
+  const wrappers = yieldingToSpies<Queue>({
+    add(original) {
+      const wrapped = { client, name: 'add', original };
+      const mayDefaultAt = [0, 1, 2].map((index) => mayHaveDefault(wrapped, index));
+      return function (this: unknown, ...args) {
         // Bull 4 also takes `(data, opts)`. Any other call without a name is another client's.
         const hasName = typeof args[0] === 'string';
         const optsAt = hasName ? 2 : 1;
         const given = args[optsAt] as JobOptions | undefined;
         const hasShape = (hasName || isBull) && canBeOptions(given);
         if (!hasShape || !receiver.options().enabled) return original.apply(this, args);
+        if (given === undefined && mayDefaultAt[optsAt]) {
+          warnOfDefault(wrapped);
+          return original.apply(this, args);
+        }
 
         const name = hasName ? (args[0] as string) : undefined;
         const job = { name, data: args[optsAt - 1], opts: withDefaultTelemetry(given, queue) };
@@ -101,29 +124,34 @@ export function instrumentQueue(client: object, sender: JobSender, receiver: Job
         return sender.one(job, { destination: queue.name, client: queue }, ({ opts }) =>
           addWith(queue.opts?.telemetry ? shieldedFromTelemetry(opts) : opts),
         );
-      },
+      };
+    },
 
-    addBulk: (original) =>
-      function (this: unknown, ...args) {
+    addBulk(original) {
+      const needsDefaults = guardDefaults({ client, name: 'addBulk', original });
+      return function (this: unknown, ...args) {
         const [jobs, ...rest] = args;
         if (!receiver.options().enabled || !Array.isArray(jobs)) return original.apply(this, args);
+        if (needsDefaults(jobs)) return original.apply(this, args);
         return sendJobs(sender, receiver, queue, jobs, (traced) =>
           original.call(this, traced, ...rest),
         );
-      },
+      };
+    },
   });
+  wrapMethods(queue, wrappers);
 }
 
 /** In `add`, and only there, the queue's default `telemetry` holds unless the options have one. */
 function withDefaultTelemetry(opts: JobOptions | undefined, queue: Queue): JobOptions | undefined {
   const telemetry = queue.jobsOpts?.telemetry;
-  return telemetry && !opts?.telemetry ? { ...opts, telemetry } : opts;
+  return telemetry && !opts?.telemetry ? copyWith(opts ?? {}, { telemetry }) : opts;
 }
 
 /** In `add`, and only there, BullMQ's own telemetry replaces the whole metadata unless told not to. */
 function shieldedFromTelemetry(opts: JobOptions | undefined): JobOptions | undefined {
   if (!holdsContext(opts)) return opts;
-  return { ...opts, telemetry: { ...opts?.telemetry, omitContext: true } };
+  return copyWith(opts ?? {}, { telemetry: { ...opts?.telemetry, omitContext: true } });
 }
 
 type Flows = readonly FlowNode[];
@@ -161,24 +189,30 @@ export function instrumentFlowProducer(
     if (children.length === 0) return root;
     const context = holdsContext(root.opts) ? contextOf(root) : undefined;
     const traceChildren = (): Flows => sendFlows(children, (traced) => traced);
-    return { ...copyOf(root), children: context ? run(context, traceChildren) : traceChildren() };
+    return copyWith(root, { children: context ? run(context, traceChildren) : traceChildren() });
   }
 
-  wrapMethods(producer, {
-    add: (original) =>
-      function (this: unknown, ...args) {
-        if (!receiver.options().enabled) return original.apply(this, args);
+  const wrappers = yieldingToSpies<FlowProducer>({
+    add(original) {
+      const needsDefaults = guardDefaults({ client, name: 'add', original });
+      return function (this: unknown, ...args) {
         const [flow, ...rest] = args;
+        if (!receiver.options().enabled || needsDefaults([flow])) return original.apply(this, args);
         return sendFlows([flow], ([traced = flow]) => original.call(this, traced, ...rest));
-      },
+      };
+    },
 
-    addBulk: (original) =>
-      function (this: unknown, ...args) {
+    addBulk(original) {
+      const needsDefaults = guardDefaults({ client, name: 'addBulk', original });
+      return function (this: unknown, ...args) {
         const [flows, ...rest] = args;
         if (!receiver.options().enabled || !Array.isArray(flows)) return original.apply(this, args);
+        if (needsDefaults(flows)) return original.apply(this, args);
         return sendFlows(flows, (traced) => original.call(this, traced, ...rest));
-      },
+      };
+    },
   });
+  wrapMethods(producer, wrappers);
 }
 
 function childrenOf(node: FlowNode | undefined): Flows {
@@ -196,6 +230,6 @@ function rebuild(flows: Flows, nodes: Iterator<FlowNode>): Flows {
   return flows.map(() => {
     const node = nodes.next().value as FlowNode;
     const children = childrenOf(node);
-    return children.length === 0 ? node : { ...copyOf(node), children: rebuild(children, nodes) };
+    return children.length === 0 ? node : copyWith(node, { children: rebuild(children, nodes) });
   });
 }

@@ -7,7 +7,8 @@ export function warnIfInstrumented(client: object, method: string, name: string)
   warnOnce(
     `beside ${instrumentation}`,
     `${instrumentation} traces a client that trace-carrier traces too. Its messages get two ` +
-      `spans each, and can go over the broker's limits. Turn ${instrumentation} off.`,
+      `spans each, and can go over the broker's limits. Turn it off, for example by adding ` +
+      `${name} to OTEL_NODE_DISABLED_INSTRUMENTATIONS.`,
   );
 }
 

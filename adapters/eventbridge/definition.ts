@@ -1,6 +1,6 @@
 // An entry stands for its own headers. What those are depends on the option `writeDetail`.
 import type { AdapterDefinition, Route } from '../../src/index.js';
-import { copyOf } from '../../src/kit.js';
+import { copyWithClass } from '../../src/kit.js';
 import { eventBridgeAttributes } from '../aws/envelopes.js';
 import { getter as attributeGetter } from '../aws/headers.js';
 import { type MessageShape, mistakeIn } from '../common/mistakes.js';
@@ -35,7 +35,7 @@ export const inTraceHeader: EntryDefinition = {
   setter: traceHeader.setter,
   headerNames: traceHeader.headerNames,
   headers: (entry) => entry,
-  copy: copyOf,
+  copy: copyWithClass,
   body: (entry) => entry.Detail,
   writeElsewhere: traceHeader.writeTraceHeader,
   unwrap: (given) => mistakeIn(given, SHAPE),

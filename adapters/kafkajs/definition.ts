@@ -1,7 +1,8 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { copyOf, isPlainObject } from '../../src/kit.js';
+import { copyWithClass, isPlainObject } from '../../src/kit.js';
 import { type MessageShape, mistakeIn } from '../common/mistakes.js';
 import { copyHeaders, getter, headerNames, setter } from './headers.js';
+import { noteCopy } from './partitioner.js';
 import { roomInBatch, roomOnMessage } from './size.js';
 import type { EachBatch, EachMessage, KafkaMessage, KafkaRoute } from './types.js';
 
@@ -25,8 +26,9 @@ export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
   copy(message) {
     // A spread is the fastest copy, as long as no property has to be added to it.
     const canSpread = message.headers !== undefined && isPlainObject(message);
-    const copy: KafkaMessage = canSpread ? { ...message } : copyOf(message);
+    const copy: KafkaMessage = canSpread ? { ...message } : copyWithClass(message);
     copy.headers = copyHeaders(message.headers, message.value ?? message.key);
+    noteCopy(copy, message);
     return copy;
   },
 
@@ -35,6 +37,8 @@ export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
   batchRoom: (messages, gauge, given) =>
     gauge.route?.isNative ? {} : roomInBatch(messages, gauge, given),
   body: (message) => message.value,
+  // The clients give it as text, a number or a bigint.
+  historyOf: (message) => ({ sentAt: Number(message.timestamp) }),
 
   /** Users pass the argument of `eachMessage` or `eachBatch`, or a batch, for the message in it. */
   unwrap(given) {

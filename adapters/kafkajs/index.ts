@@ -1,4 +1,4 @@
-import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
+import { defineAdapter, type Messages, type Options, type TraceContext } from '../../src/index.js';
 import { definition } from './definition.js';
 import { kafkaInstrument } from './kafka.js';
 import type { EachBatch, EachMessage, KafkaMessage } from './types.js';
@@ -21,7 +21,7 @@ export function wrapKafka<K extends { producer: unknown } | { consumer: unknown 
   kafka: K,
   options?: Options<KafkaMessage>,
 ): K {
-  return adapter.wrapClient(kafka, options, kafkaInstrument(kafka));
+  return adapter.wrapClient(kafka, options, kafkaInstrument(kafka), 'kafka');
 }
 
 /** Traces `send` and `sendBatch`, in transactions too, and returns the same producer. */
@@ -37,7 +37,7 @@ export function wrapConsumer<C extends { run: unknown }>(
   consumer: C,
   options?: Options<KafkaMessage>,
 ): C {
-  return adapter.wrapClient(consumer, options, consumerInstrument(consumer, {}));
+  return adapter.wrapClient(consumer, options, consumerInstrument(consumer, {}), 'consumer');
 }
 
 /** Runs an `eachMessage` handler in each message's context. */
@@ -80,4 +80,12 @@ export function withMessage<M extends KafkaMessage, Result>(
   options?: Options<M>,
 ): Result {
   return adapter.withMessage(message, fn, options);
+}
+
+/** For `for await`. Each turn of the loop's body runs in the context of its message. */
+export function withMessages<M extends KafkaMessage>(
+  messages: Messages<M>,
+  options?: Options<M>,
+): AsyncIterable<M> {
+  return adapter.withMessages(messages, options);
 }

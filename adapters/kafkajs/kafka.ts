@@ -1,7 +1,9 @@
 // Replaces the methods of a `Kafka` object, so that every producer and consumer it makes is wrapped.
 import type { Instrument } from '../../src/index.js';
 import { wrapMethods } from '../../src/kit.js';
+import { warnIfInstrumented } from '../common/other-instrumentation.js';
 import { watchClusters } from './cluster.js';
+import { withUntracedPartitioner } from './partitioner.js';
 import type { KafkaMessage, KafkaRoute } from './types.js';
 import { consumerInstrument, isProducer, producerInstrument } from './wrap.js';
 
@@ -19,11 +21,14 @@ interface Kafka {
 }
 
 export function kafkaInstrument(kafka: object): Instrument<KafkaMessage, KafkaRoute> {
-  return (_sender, _receiver, wrapChild) => {
+  return (_sender, receiver, wrapChild) => {
+    // Another tracer's patch of the class may lie above these wrappers, where a producer does not show it.
+    if (receiver.options().enabled) warnIfInstrumented(kafka, 'producer', 'kafkajs');
     const latestClusterId = watchClusters(kafka);
     wrapMethods(kafka as Kafka, {
       producer: (original) =>
         function (this: unknown, ...args) {
+          if (args.length > 0) args[0] = withUntracedPartitioner(args[0]);
           const producer = original.apply(this, args);
           if (isProducer(producer))
             wrapChild(producer, producerInstrument(producer, latestClusterId()));
@@ -36,10 +41,8 @@ export function kafkaInstrument(kafka: object): Instrument<KafkaMessage, KafkaRo
           if (typeof consumer?.run !== 'function') return consumer;
           const [config] = args;
           const groupId = config?.groupId ?? config?.kafkaJS?.groupId ?? config?.['group.id'];
-          wrapChild(
-            consumer,
-            consumerInstrument(consumer, { groupId, clusterId: latestClusterId() }),
-          );
+          const membership = { groupId, clusterId: latestClusterId() };
+          wrapChild(consumer, consumerInstrument(consumer, membership), 'consumer');
           return consumer;
         },
     });

@@ -1,8 +1,9 @@
 // Replaces the methods of a producer and of a consumer.
-import type { Instrument, Receiver, Sender } from '../../src/index.js';
-import { copyOf, isPlainObject, wrapMethods } from '../../src/kit.js';
+import type { Instrument, Receipt, Receiver, Sender } from '../../src/index.js';
+import { copyWithClass, isPlainObject, wrapMethods } from '../../src/kit.js';
 import { warnIfInstrumented } from '../common/other-instrumentation.js';
 import type { ClusterId } from './cluster.js';
+import { withPositions } from './positions.js';
 import type { KafkaMessage, KafkaRoute, TopicMessages } from './types.js';
 
 type SendRecord = TopicMessages & { compression?: number };
@@ -51,18 +52,18 @@ function instrumentProducer(
         if (!hasMessages(record)) return original.call(this, record, ...rest);
         const { topic, messages, compression } = record;
         const route = routeTo(topic, compression);
+        const send = (traced: readonly KafkaMessage[], receipt: Receipt | undefined): unknown => {
+          const result = original.call(this, withMessages(record, traced), ...rest);
+          return withPositions(result, [{ messages: traced, route }], receipt);
+        };
         if (messages.length === 1) {
           const only = messages[0] as KafkaMessage;
-          return sender.one(only, route, (traced) =>
-            original.call(
-              this,
-              withMessages(record, traced === only ? messages : [traced]),
-              ...rest,
-            ),
+          return sender.one(only, route, (traced, receipt) =>
+            send(traced === only ? messages : [traced], receipt),
           );
         }
-        return sender.many([{ messages, route }], ([traced = messages]) =>
-          original.call(this, withMessages(record, traced), ...rest),
+        return sender.many([{ messages, route }], ([traced = messages], receipt) =>
+          send(traced, receipt),
         );
       },
 
@@ -77,14 +78,11 @@ function instrumentProducer(
           messages,
           route: routeTo(topic, batch.compression),
         }));
-        return sender.many(batches, (traced) => {
+        return sender.many(batches, (traced, receipt) => {
           const isUnchanged = topics.every(({ messages }, index) => traced[index] === messages);
-          if (isUnchanged) return original.call(this, batch, ...rest);
-          const topicMessages = topics.map(({ topic, messages }, index) => ({
-            topic,
-            messages: traced[index] ?? messages,
-          }));
-          return original.call(this, { ...copyOf(batch), topicMessages }, ...rest);
+          const sent = isUnchanged ? batch : copyWithClass(batch);
+          if (!isUnchanged) sent.topicMessages = splitAsGiven(entries, topics, traced);
+          return withPositions(original.call(this, sent, ...rest), batches, receipt);
         });
       },
 
@@ -109,7 +107,7 @@ function hasMessages(record: TopicMessages | undefined): boolean {
 
 function withMessages(record: SendRecord, messages: readonly KafkaMessage[]): SendRecord {
   if (record.messages === messages) return record;
-  const copy: SendRecord = isPlainObject(record) ? { ...record } : copyOf(record);
+  const copy: SendRecord = isPlainObject(record) ? { ...record } : copyWithClass(record);
   copy.messages = messages;
   return copy;
 }
@@ -123,6 +121,19 @@ function mergeByTopic(entries: TopicMessages[]): TopicMessages[] {
     byTopic.set(topic, merged);
   }
   return [...byTopic].map(([topic, messages]) => ({ topic, messages }));
+}
+
+/** The caller's entries, each with its share of the traced messages of its topic. */
+function splitAsGiven(
+  entries: TopicMessages[],
+  topics: TopicMessages[],
+  traced: readonly (readonly KafkaMessage[])[],
+): TopicMessages[] {
+  const remaining = new Map(topics.map(({ topic }, index) => [topic, [...(traced[index] ?? [])]]));
+  return entries.map((entry) => {
+    const share = remaining.get(entry.topic)?.splice(0, entry.messages.length);
+    return withMessages(entry, share ?? entry.messages);
+  });
 }
 
 export interface MessagePayload {
@@ -158,6 +169,10 @@ export function locateBatch(
   ];
 }
 
+const LOOP =
+  "for await (const message of withMessages(batch.messages)) { … }, from 'trace-carrier/kafkajs'. " +
+  'If you handle each batch as a whole, say so with wrapBatchHandler.';
+
 interface RunConfig {
   eachMessage?: (payload: MessagePayload) => unknown;
   eachBatch?: (payload: BatchPayload) => unknown;
@@ -186,22 +201,25 @@ function instrumentConsumer(
   known: Membership,
 ): void {
   const membership = { ...known };
+  const noteGivenOut = (message: KafkaMessage): void => receiver.received(message, undefined, LOOP);
 
   wrapMethods(consumer as Consumer, {
     run: (original) =>
       function (this: unknown, given, ...rest) {
         if (!given?.eachMessage && !given?.eachBatch) return original.call(this, given, ...rest);
-        const config = copyOf(given);
-        const { eachMessage, eachBatch } = config;
+        const config = copyWithClass(given);
+        const { eachMessage, eachBatch } = given;
         if (eachMessage) {
           config.eachMessage = receiver.wrapHandler(eachMessage, (payload) =>
             locateMessage(payload, membership),
           );
         }
         if (eachBatch) {
-          config.eachBatch = receiver.wrapBatchHandler(eachBatch, (payload) =>
-            locateBatch(payload, membership),
-          );
+          config.eachBatch = receiver.wrapBatchHandler(eachBatch, (payload) => {
+            const [messages, route] = locateBatch(payload, membership);
+            if (Array.isArray(messages)) messages.forEach(noteGivenOut);
+            return [messages, route];
+          });
         }
         return original.call(this, config, ...rest);
       },

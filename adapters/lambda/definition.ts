@@ -58,5 +58,6 @@ export const definition: AdapterDefinition<AnyRecord, RecordHeaders> = {
     };
   },
 
+  historyOf: (record) => sourceOf(record).historyOf?.(record) ?? {},
   describe: (record) => sourceOf(record).describe?.(record, undefined) ?? {},
 };

@@ -1,4 +1,4 @@
-import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
+import { defineAdapter, type Messages, type Options, type TraceContext } from '../../src/index.js';
 import { definition } from './definition.js';
 import type { AnyRecord, LambdaRecord } from './types.js';
 
@@ -34,4 +34,12 @@ export function withMessage<R extends AnyRecord, Result>(
   options?: Options<R>,
 ): Result {
   return adapter.withMessage(record, fn, options);
+}
+
+/** For `for await`. Each turn of the loop's body runs in the context of its record. */
+export function withMessages<M extends AnyRecord>(
+  records: Messages<M>,
+  options?: Options<M>,
+): AsyncIterable<M> {
+  return adapter.withMessages(records, options);
 }

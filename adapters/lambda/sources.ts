@@ -17,6 +17,7 @@ const kafka: Source<KafkaRecord> = {
   getter: kafkajs.getter,
   headerNames: (headers) => kafkajs.headerNames?.(headers) ?? [],
   headers: (record) => record.headers,
+  historyOf: (record) => kafkajs.historyOf?.(record) ?? {},
   // The key and the value are in base64, so they are left out.
   describe: ({ topic, partition, offset }) =>
     kafkajs.describe?.({ partition, offset }, { destination: topic }) ?? {},
@@ -25,6 +26,11 @@ const kafka: Source<KafkaRecord> = {
 const rabbitMq: Source<RabbitMqRecord & { eventSourceKey?: string }> = {
   system: amqp.system,
   headers: (record) => record.basicProperties?.headers,
+  historyOf({ basicProperties, redelivered }) {
+    const timestamp = timestampAsSent(basicProperties.timestamp);
+    const properties = { ...basicProperties, timestamp } as object;
+    return amqp.historyOf?.({ properties, fields: { redelivered: redelivered === true } }) ?? {};
+  },
   describe(record) {
     const queue = queueOf(record);
     const description = amqp.describe?.(
@@ -36,11 +42,22 @@ const rabbitMq: Source<RabbitMqRecord & { eventSourceKey?: string }> = {
   },
 };
 
-const eventBridge: Source<{ id?: string }> = {
+/**
+ * Lambda takes RabbitMQ's `timestamp` for seconds, and writes it as text in UTC, such as
+ * `Jan 1, 2026, 12:33:41 AM`. This gives the sender's number, which may have been milliseconds.
+ */
+function timestampAsSent(timestamp: unknown): unknown {
+  if (typeof timestamp !== 'string') return timestamp;
+  // Java may put a narrow space before `AM`.
+  return Date.parse(`${timestamp.replace(/\s/g, ' ')} UTC`) / 1000;
+}
+
+const eventBridge: Source<{ id?: string; time?: string }> = {
   system: 'aws_eventbridge',
   getter: attributeGetter,
   headers: () => undefined,
   readElsewhere: (event, options, report) => [eventBridgeAttributes(event, options, report)],
+  historyOf: (event) => ({ sentAt: Date.parse(String(event.time)) }),
   // An event does not say which bus it came from.
   describe: (event) => ({ attributes: { 'messaging.message.id': event.id } }),
 };
@@ -48,12 +65,19 @@ const eventBridge: Source<{ id?: string }> = {
 interface StreamRecord {
   eventID?: string;
   eventSourceARN?: string;
+  /** These three are in seconds. EventBridge Pipes puts Kinesis's at the top of the record. */
+  kinesis?: { approximateArrivalTimestamp?: number };
+  approximateArrivalTimestamp?: number;
+  dynamodb?: { ApproximateCreationDateTime?: number };
 }
 
 /** The ARN ends in `stream/NAME`, and the event's id is `SHARD:SEQUENCE-NUMBER`. */
 const kinesis: Source<StreamRecord> = {
   system: 'aws_kinesis',
   headers: () => undefined,
+  historyOf: (record) => ({
+    sentAt: Number((record.kinesis ?? record).approximateArrivalTimestamp) * 1000,
+  }),
   describe({ eventID, eventSourceARN }) {
     const [shard, sequenceNumber] = eventID?.split(':') ?? [];
     return {
@@ -70,15 +94,17 @@ const kinesis: Source<StreamRecord> = {
 const dynamoDb: Source<StreamRecord> = {
   system: 'aws_dynamodb',
   headers: () => undefined,
+  historyOf: (record) => ({ sentAt: Number(record.dynamodb?.ApproximateCreationDateTime) * 1000 }),
   describe: ({ eventID, eventSourceARN }) => ({
     destination: eventSourceARN?.split('/')[1],
     attributes: { 'messaging.message.id': eventID },
   }),
 };
 
-const s3: Source<{ s3?: { bucket?: { name?: string } } }> = {
+const s3: Source<{ s3?: { bucket?: { name?: string } }; eventTime?: string }> = {
   system: 'aws_s3',
   headers: () => undefined,
+  historyOf: (record) => ({ sentAt: Date.parse(String(record.eventTime)) }),
   describe: (record) => ({ destination: record.s3?.bucket?.name }),
 };
 

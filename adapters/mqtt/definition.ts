@@ -24,6 +24,7 @@ export const definition: AdapterDefinition<MqttMessage, object, MqttRoute> = {
   copy: (message) => withProperties(message, copyProperties(message.properties)),
   room: roomInPacket,
   body: (message) => message.payload,
+  historyOf: (packet) => ({ isRedelivered: (packet as { dup?: boolean }).dup }),
 
   afterInject(_copy, _given, { route, options }) {
     // With no listener, the core itself warns of the dropped traceparent.

@@ -1,6 +1,13 @@
 // The headers of an MQTT 5 message are its user properties, which are a plain object.
 import type { Getter, Setter } from '../../src/index.js';
-import { copyOwn, defaultGetter, defaultSetter } from '../../src/kit.js';
+import {
+  copyOwn,
+  copyTable,
+  copyWithClass,
+  defaultGetter,
+  defaultSetter,
+  isPlainObject,
+} from '../../src/kit.js';
 import { PAIR_OVERHEAD } from './size.js';
 import type { MqttMessage, MqttProperties } from './types.js';
 
@@ -13,12 +20,12 @@ export const setter: Setter<object> = {
   cost: (name, value) => PAIR_OVERHEAD + name.length + value.length,
 };
 
-/** A copy of a message or of publish options. V8 is slow to add a key to a copy made by spread. */
+/** A copy of a message or of publish options. */
 export function withProperties<T extends MqttMessage>(
   source: T | undefined,
   properties: MqttProperties | undefined,
 ): T {
-  const copy = Object.assign({}, source);
+  const copy = copyWithClass(Object(source) as T);
   copy.properties = properties;
   return copy;
 }
@@ -26,11 +33,13 @@ export function withProperties<T extends MqttMessage>(
 /** A copy that has user properties of its own to write into. */
 export function copyProperties(properties: MqttProperties | undefined): MqttProperties {
   if (!properties) return { userProperties: {} };
-  const userProperties = properties.userProperties ?? {};
+  // The client writes only the properties that it can enumerate.
+  const written: MqttProperties = isPlainObject(properties) ? properties : copyTable(properties);
+  const userProperties = written.userProperties ?? {};
   if (typeof userProperties !== 'object' || Array.isArray(userProperties)) {
     throw new TypeError('userProperties is not an object of names and values');
   }
-  const copy = Object.assign({}, properties);
+  const copy = copyWithClass(properties);
   copy.userProperties = copyOwn(userProperties) as typeof userProperties;
   return copy;
 }
@@ -41,7 +50,7 @@ export function withoutEmptyHeaders(
 ): MqttProperties | undefined {
   const userProperties = properties?.userProperties;
   if (!userProperties || Object.values(userProperties).some(isWritten)) return properties;
-  const others = { ...properties };
+  const others = copyWithClass(properties);
   delete others.userProperties;
   return others;
 }

@@ -1,10 +1,9 @@
-import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
+import { defineAdapter, type Messages, type Options, type TraceContext } from '../../src/index.js';
 import { wrapMethods } from '../../src/kit.js';
-import type { Emitter } from '../common/listeners.js';
 import { refuseLookalike } from '../common/lookalikes.js';
 import { definition } from './definition.js';
 import { withoutEmptyHeaders } from './headers.js';
-import { IS_WRAPPED, restoreTopic, wrapEmit } from './listeners.js';
+import { type Emit, restoreTopic, wrapEmit } from './listeners.js';
 import type { ClientState, MqttMessage, MqttPacket, MqttProperties } from './types.js';
 import { bindSubscribeCallback, type Publisher, publishWrappers } from './wrap.js';
 
@@ -13,6 +12,9 @@ export type { MqttMessage, MqttPacket, MqttProperties } from './types.js';
 
 const adapter = defineAdapter(definition);
 
+/** By this mark a client that an earlier release has wrapped knows a listener from `wrapHandler`. */
+const IS_WRAPPED = Symbol.for('trace-carrier.mqtt.listener');
+
 /** Traces `publish`, `publishAsync` and every `message` listener, and returns the same client. */
 export function wrapClient<C extends { publish: unknown } | { publishAsync: unknown }>(
   client: C,
@@ -20,7 +22,7 @@ export function wrapClient<C extends { publish: unknown } | { publishAsync: unkn
 ): C {
   refuseLookalike(client, 'mqtt');
   return adapter.wrapClient(client, options, (sender, receiver) => {
-    const target = client as unknown as Publisher & Emitter & ClientState;
+    const target = client as unknown as Publisher & ClientState & { emit: Emit };
     wrapMethods(target, {
       ...publishWrappers(target, sender, receiver),
       emit: (original) => wrapEmit(target, original, receiver),
@@ -76,4 +78,12 @@ export function withMessage<M extends MqttMessage, Result>(
   options?: Options<M>,
 ): Result {
   return adapter.withMessage(packet, fn, options);
+}
+
+/** For `for await`. Each turn of the loop's body runs in the context of its packet. */
+export function withMessages<M extends MqttMessage>(
+  packets: Messages<M>,
+  options?: Options<M>,
+): AsyncIterable<M> {
+  return adapter.withMessages(packets, options);
 }

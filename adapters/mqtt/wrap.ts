@@ -1,6 +1,8 @@
 // Replaces a client's `publish`, `publishAsync` and `subscribe`.
 import type { Receipt, Receiver, Sender } from '../../src/index.js';
 import { bindToCaller, settlingCallback, wrapMethods, type Wrappers } from '../../src/kit.js';
+import { copyWith } from '../common/copy.js';
+import { mayHaveDefault, warnOfDefault, yieldingToSpies } from '../common/overrides.js';
 import { withoutEmptyHeaders, withProperties } from './headers.js';
 import { lacksProperties } from './size.js';
 import type { ClientState, MqttMessage, MqttRoute } from './types.js';
@@ -9,6 +11,9 @@ type Callback = (this: unknown, error?: unknown, ...rest: unknown[]) => unknown;
 type PublishOptions = MqttMessage & { cbStorePut?: Callback };
 type PublishArguments = [topic: string, payload: string | Buffer, ...rest: unknown[]];
 type Publish = (this: unknown, ...args: PublishArguments) => unknown;
+
+const OPTIONS_AT = 2;
+const CALLBACK_AT = 3;
 
 export interface Publisher {
   publish: Publish;
@@ -46,36 +51,64 @@ export function publishWrappers(
     });
   }
 
-  return {
-    publish: (original) =>
-      function (...args) {
-        if (!isTraced(args)) return original.apply(this, args);
-        const [topic, payload, third, fourth, ...rest] = args;
-        const given = typeof third === 'function' ? undefined : (third as PublishOptions);
-        const last = typeof third === 'function' ? third : fourth;
-        const bound = typeof last === 'function' ? bindToCaller(last as Callback) : undefined;
+  function wrapPublish(original: Publish): Publish {
+    const wrapped = { client, name: 'publish', original };
+    const mayDefaultOptions = mayHaveDefault(wrapped, OPTIONS_AT);
+    const mayDefaultCallback = mayHaveDefault(wrapped, CALLBACK_AT);
 
-        return trace(args, given, (options, receipt) => {
-          // A callback of ours would hide the 'error' event of a client that is disconnecting.
-          const isAnswered = bound !== undefined || (given?.qos && !client.disconnecting);
-          const callback = receipt && isAnswered ? settlingCallback(receipt, bound) : bound;
-          if (callback) return original.call(this, topic, payload, options, callback, ...rest);
-          if (options === given) return original.apply(this, args);
-          return original.call(this, topic, payload, options, ...args.slice(3));
-        });
-      },
-
-    publishAsync: (original) =>
-      function (...args) {
-        if (!isTraced(args)) return original.apply(this, args);
-        const [topic, payload, given, ...rest] = args;
-        return trace(args, given as PublishOptions | undefined, (options) =>
-          options === given
-            ? original.apply(this, args)
-            : original.call(this, topic, payload, options, ...rest),
+    return function (...args) {
+      if (!isTraced(args)) return original.apply(this, args);
+      const [topic, payload, third, fourth, ...rest] = args;
+      const given = typeof third === 'function' ? undefined : (third as PublishOptions);
+      const last = typeof third === 'function' ? third : fourth;
+      const bound = typeof last === 'function' ? bindToCaller(last as Callback) : undefined;
+      if (given === undefined && mayDefaultOptions) {
+        warnOfDefault(wrapped);
+        return original.apply(
+          this,
+          args.map((each) => (bound && each === last ? bound : each)) as PublishArguments,
         );
-      },
-  };
+      }
+
+      return trace(args, given, (options, receipt) => {
+        // A callback of ours would hide the 'error' event of a client that is disconnecting.
+        const canAddCallback = !client.disconnecting && !mayDefaultCallback;
+        const isAnswered = bound !== undefined || (given?.qos && canAddCallback);
+        const callback = receipt && isAnswered ? settlingCallback(receipt, bound) : bound;
+        if (callback) return original.call(this, topic, payload, options, callback, ...rest);
+        if (options === given) return original.apply(this, args);
+        return original.call(this, topic, payload, options, ...args.slice(3));
+      });
+    };
+  }
+
+  function wrapPublishAsync(original: Publish): Publish {
+    const wrapped = { client, name: 'publishAsync', original };
+    const mayDefaultOptions = mayHaveDefault(wrapped, OPTIONS_AT);
+
+    return function (...args) {
+      if (!isTraced(args)) return original.apply(this, args);
+      const [topic, payload, given, ...rest] = args;
+      if (given === undefined && mayDefaultOptions) {
+        warnOfDefault(wrapped);
+        return original.apply(this, args);
+      }
+      return trace(args, given as PublishOptions | undefined, (options) =>
+        options === given
+          ? original.apply(this, args)
+          : original.call(this, topic, payload, options, ...rest),
+      );
+    };
+  }
+
+  // The real client's `publishAsync` calls `publish`, so the wrapper of that is the lower one.
+  if (isRealClient(client)) return yieldingToSpies<Publisher>({ publish: wrapPublish });
+  return yieldingToSpies<Publisher>({ publish: wrapPublish, publishAsync: wrapPublishAsync });
+}
+
+/** An automocked client has the methods of the real one, but not what its constructor sets. */
+function isRealClient(client: ClientState): boolean {
+  return 'getLastMessageId' in client && typeof client.options?.protocolVersion === 'number';
 }
 
 /** A publish with an empty topic goes to the one that its alias was registered for. */
@@ -84,7 +117,7 @@ function topicOfAlias(client: ClientState, alias: number | undefined): string | 
 }
 
 function withBoundStoreCallback(options: PublishOptions, callback: Callback): PublishOptions {
-  return { ...options, cbStorePut: bindToCaller(callback) };
+  return copyWith(options, { cbStorePut: bindToCaller(callback) });
 }
 
 interface Subscriber {

@@ -1,6 +1,8 @@
 import type { AdapterDefinition } from '../../src/index.js';
+import { innerMessage, watchAnswer } from './answers.js';
 import { HeaderList } from './header-list.js';
 import { getter, headerNames, namesIn, setter } from './headers.js';
+import { historyOf } from './history.js';
 import { isRepeatedRun, NEXT_RUN } from './schedules.js';
 import { roomOnMessage } from './size.js';
 import { isAnyInbox } from './subjects.js';
@@ -29,12 +31,9 @@ export const definition: AdapterDefinition<NatsMessage, MsgHdrs, NatsRoute> = {
   body: ({ data }) => (data?.length ? data : undefined),
 
   unwrap: (given) => (canBeMessage(given) ? undefined : NOT_A_MESSAGE),
-
-  /** JetStream and services wrap the connection's message, and an iterated endpoint does so twice. */
-  innerMessage(message) {
-    const { msg } = message as { msg?: { msg?: object } };
-    return msg?.msg ?? msg;
-  },
+  innerMessage,
+  watchAnswer,
+  historyOf,
 
   describe({ subject }, route) {
     const connection = route?.connection;

@@ -57,6 +57,15 @@ export class HeaderList implements MsgHdrs {
     return `${this.code} ${this.description}`.trim();
   }
 
+  /** To add `traceDestination` or `traceOnly`, client 3.5 copies the status from these two. */
+  get _code(): number {
+    return this.code;
+  }
+
+  get _description(): string {
+    return this.description;
+  }
+
   [Symbol.iterator](): Iterator<[string, string[]]> {
     return this.entries.values();
   }

@@ -1,5 +1,5 @@
-import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
-import { copyOf } from '../../src/kit.js';
+import { defineAdapter, type Messages, type Options, type TraceContext } from '../../src/index.js';
+import { copyWithClass } from '../../src/kit.js';
 import { refuseLookalike } from '../common/lookalikes.js';
 import { definition } from './definition.js';
 import { amended, mayNeedAmending } from './given-headers.js';
@@ -23,7 +23,7 @@ export function wrapConnection<
 >(connection: C, options?: Options<NatsMessage>): C {
   refuseLookalike(connection, 'nats');
   return adapter.wrapClient(connection, options, (sender, receiver) => {
-    instrumentConnection(connection, sender, { receiver, extract });
+    instrumentConnection(connection, sender, receiver);
   });
 }
 
@@ -63,7 +63,7 @@ export function inject<T extends object = PublishOptions>(
     : adapter.inject(context, given, options, route);
 
   const mayAmend = headers && names && mayNeedAmending(names);
-  const copy = copyOf(given);
+  const copy = copyWithClass(given);
   copy.headers = unlessEmpty(mayAmend ? amended(headers) : headers);
   return copy as T & { headers?: MsgHdrs };
 }
@@ -83,4 +83,12 @@ export function withMessage<M extends NatsMessage, Result>(
   options?: Options<M>,
 ): Result {
   return adapter.withMessage(message, fn, options);
+}
+
+/** For `for await`. Each turn of the loop's body runs in the context of its message. */
+export function withMessages<M extends NatsMessage>(
+  messages: Messages<M>,
+  options?: Options<M>,
+): AsyncIterable<M> {
+  return adapter.withMessages(messages, options);
 }

@@ -1,18 +1,17 @@
 // How the messages of a subscription reach the application: by a callback or by iteration.
-import { type Receiver, run, type TraceContext } from '../../src/index.js';
-import { callUntilAnswered, watchAcknowledgement } from './answers.js';
+import type { Receiver } from '../../src/index.js';
+import { besideHandler } from '../../src/kit.js';
+import { isFromStream } from './answers.js';
 import { getter } from './headers.js';
 import { isApplicationSubject, isOwnInbox } from './subjects.js';
 import type { Msg, NatsMessage, NatsRoute } from './types.js';
-import { surelyHasNoReply, surelyHasNoStatus } from './undecoded.js';
+import { surelyHasNoStatus } from './undecoded.js';
+
+export const LOOP: string =
+  "for await (const message of withMessages(messages)) { … }, from 'trace-carrier/nats'.";
+const STREAM_CURE = `${LOOP} Give a consumer's callback to wrapHandler.`;
 
 export type SubscriptionCallback = (this: unknown, error: unknown, message: Msg) => unknown;
-
-/** The consumer's side of a wrapped connection, with the adapter's `extract`. */
-export interface Consumer {
-  receiver: Receiver<NatsMessage, NatsRoute>;
-  extract: (message: NatsMessage) => TraceContext | undefined;
-}
 
 /**
  * The message in a subscription's `(error, message)` or a JetStream consumer's `(message)`. There is
@@ -46,16 +45,17 @@ function isStatus(message: NatsMessage): boolean {
 export function wrapCallback(
   callback: SubscriptionCallback,
   subject: string,
-  route: NatsRoute,
-  { receiver, extract }: Consumer,
-  mayBeEndpoint: boolean,
+  subscription: NatsRoute,
+  receiver: Receiver<NatsMessage, NatsRoute>,
 ): SubscriptionCallback {
   // The callback of such a subscription is the client's own, which hands the message on.
-  const isClientsOwn = !isApplicationSubject(subject) || isOwnInbox(subject, route.connection);
-  const traced = receiver.wrapHandler(
-    mayBeEndpoint ? asEndpoint(callback, receiver) : callback,
-    (error, message) => [locateMessage(error, message), route],
-  );
+  const isClientsOwn =
+    !isApplicationSubject(subject) || isOwnInbox(subject, subscription.connection);
+  const route = !isClientsOwn && isEndpoint(callback) ? asEndpoint(subscription) : subscription;
+  const traced = receiver.wrapHandler(callback, (error, message) => [
+    locateMessage(error, message),
+    route,
+  ]);
 
   return function (error, message) {
     // So is that of a JetStream consumer. The message's span is made where it is handled, by
@@ -63,28 +63,25 @@ export function wrapCallback(
     const isStored = !error && isFromStream(message);
     if (!isClientsOwn && !isStored) return traced.call(this, error, message);
 
-    if (!error) receiver.received(message, route);
+    if (!error) receiver.received(message, route, isStored ? STREAM_CURE : undefined);
     const call = (): unknown => callback.call(this, error, message);
-    if (!receiver.options().enabled) return call();
-    if (isStored && receiver.recordsFailures()) watchAcknowledgement(message, receiver);
-    return run(isStored ? extract(message) : undefined, call);
+    return besideHandler(traced, isStored ? message : undefined, call, { mayHandle: true });
   };
 }
 
-function asEndpoint(
-  callback: SubscriptionCallback,
-  receiver: Consumer['receiver'],
-): SubscriptionCallback {
-  return function (error, message) {
-    const call = (): unknown => callback.call(this, error, message);
-    const isWatched = !error && receiver.recordsFailures() && receiver.options().enabled;
-    return isWatched && message.reply ? callUntilAnswered(message, receiver, call) : call();
-  };
+/**
+ * A service subscribes as any application does. Only its callback gives it away, which keeps the
+ * endpoint's statistics. A minifier leaves the name of that method as it is.
+ */
+function isEndpoint(callback: SubscriptionCallback): boolean {
+  return Function.prototype.toString.call(callback).includes('.stats.countLatency(');
 }
 
-function isFromStream(message: Msg | undefined): boolean {
-  if (!message || surelyHasNoReply(message)) return false;
-  return message.reply?.startsWith('$JS.ACK.') === true;
+/** No requester is likely to wait longer than 30 seconds. */
+function asEndpoint(route: NatsRoute): NatsRoute {
+  const { connection: client = {} } = route;
+  const closing = { client, onClose: (listener: () => void) => client.closed?.().then(listener) };
+  return { ...route, replyWait: { longestWaitMs: 30_000, closing } };
 }
 
 /** Has `note` called for each message that is taken from `messages`, and returns the same object. */

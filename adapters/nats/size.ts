@@ -90,7 +90,7 @@ function sizeAddedLater(
   if (typeof traceDestination === 'string') {
     size += growthBySetting(headers, 'Nats-Trace-Dest', traceDestination, bytesOf);
   }
-  // The client sends "true" for `false` as well.
+  // Before 3.5, the client sends "true" for `false` as well.
   if (typeof traceOnly === 'boolean') {
     size += growthBySetting(headers, 'Nats-Trace-Only', 'true', bytesOf);
   }

@@ -1,6 +1,6 @@
 // The shapes that `@nats-io/transport-node` and the older `nats` package have in common, so that
 // either one can be installed.
-import type { Route } from '../../src/index.js';
+import type { AnswerWait, Route } from '../../src/index.js';
 
 /** The client's header collection. `match` is a member of the client's `Match`. */
 export interface MsgHdrs extends Iterable<[string, string[]]> {
@@ -65,6 +65,7 @@ export interface ConnectionFacts {
   info?: { server_id?: string; max_payload?: number; headers?: boolean } | undefined;
   options?: { inboxPrefix?: string | undefined };
   getServer?(): string | undefined;
+  closed?(): Promise<unknown>;
 }
 
 export interface NatsRoute extends Route {
@@ -75,4 +76,6 @@ export interface NatsRoute extends Route {
   queue?: string | undefined;
   /** The subject of the subscription, if it has wildcards. */
   template?: string | undefined;
+  /** For a service's endpoint: how long a span waits for the reply. */
+  replyWait?: AnswerWait;
 }

@@ -1,14 +1,15 @@
 // Replaces the methods of a connection. `publishMessage`, `requestMany`, JetStream and services all
 // send through `publish` or `request`, and receive through `subscribe`.
-import type { Receipt, Sender } from '../../src/index.js';
-import { copyOf, wrapMethods } from '../../src/kit.js';
+import type { Receipt, Receiver, Sender } from '../../src/index.js';
+import { copyWithClass, wrapMethods } from '../../src/kit.js';
 import { canBeOptions } from '../common/lookalikes.js';
+import { mayHaveDefault, warnOfDefault, yieldingToSpies } from '../common/overrides.js';
 import { amended, mayNeedAmending, without } from './given-headers.js';
 import { namesIn, unlessEmpty } from './headers.js';
-import { type Consumer, noteIterated, type SubscriptionCallback, wrapCallback } from './receive.js';
+import { LOOP, noteIterated, type SubscriptionCallback, wrapCallback } from './receive.js';
 import { isPromise, watchReply } from './replies.js';
 import { isRepeatedRun, isRepeatingSchedule } from './schedules.js';
-import { isApplicationSubject, templateOf } from './subjects.js';
+import { isAnyInbox, isApplicationSubject, templateOf } from './subjects.js';
 import type { ConnectionFacts, MsgHdrs, NatsMessage, NatsRoute, SendOptions } from './types.js';
 
 type SendArgs = [
@@ -38,14 +39,11 @@ interface Connection extends ConnectionFacts {
 export function instrumentConnection(
   client: object,
   sender: Sender<NatsMessage, NatsRoute>,
-  consumer: Consumer,
+  receiver: Receiver<NatsMessage, NatsRoute>,
 ): void {
-  const { receiver } = consumer;
   const connection = client as Connection;
   const replyRoute: NatsRoute = { connection };
   const noteReply = (reply: NatsMessage): void => receiver.received(reply, replyRoute);
-
-  let hasService = false;
 
   function send(args: SendArgs, deliver: Deliver): unknown {
     const [subject, data, sendOptions] = args;
@@ -73,14 +71,34 @@ export function instrumentConnection(
     return without(headers, receiver.headerNames());
   }
 
-  wrapMethods(connection, {
-    publish: (original) =>
-      function (this: unknown, ...args) {
-        return send(args, (traced) => original.apply(this, traced));
-      },
+  /** Gives a function that says, with a warning, whether a call must go to an override untraced. */
+  function guardDefaults(
+    name: string,
+    original: Connection['publish'],
+  ): (args: SendArgs) => boolean {
+    // The real client's `request` has default options, and fills in the same values where they lack.
+    const wrapped = { client, name, original, ownClasses: 'protocol' in client ? 1 : 0 };
+    const mayDefault = mayHaveDefault(wrapped, 2);
+    return ([subject, , options]) => {
+      if (!mayDefault || options !== undefined) return false;
+      if (receiver.options().enabled && isApplicationSubject(subject)) warnOfDefault(wrapped);
+      return true;
+    };
+  }
 
-    request: (original) =>
-      function (this: unknown, ...args) {
+  const sendWrappers = yieldingToSpies<Connection>({
+    publish(original) {
+      const needsDefaults = guardDefaults('publish', original);
+      return function (this: unknown, ...args) {
+        if (needsDefaults(args)) return original.apply(this, args);
+        return send(args, (traced) => original.apply(this, traced));
+      };
+    },
+
+    request(original) {
+      const needsDefaults = guardDefaults('request', original);
+      return function (this: unknown, ...args) {
+        if (needsDefaults(args)) return original.apply(this, args);
         // The result goes past `send`, because a tracer would put a promise of its own in its place.
         let result: unknown;
         send(args, (traced, receipt) => {
@@ -88,7 +106,12 @@ export function instrumentConnection(
           if (isPromise(result)) result = watchReply(result, args[2], noteReply, receipt);
         });
         return result;
-      },
+      };
+    },
+  });
+
+  wrapMethods(connection, {
+    ...sendWrappers,
 
     requestMany: (original) =>
       function (this: unknown, ...args) {
@@ -102,15 +125,14 @@ export function instrumentConnection(
         const [subject, options, ...rest] = args;
         const template = templateOf(subject, connection);
         const route = { connection, queue: options?.queue || undefined, template };
-        // A service subscribes to these before it adds its endpoints, each in a queue group.
-        hasService ||= typeof subject === 'string' && subject.startsWith('$SRV.');
-        const mayBeEndpoint = hasService && route.queue !== undefined;
         if (typeof options?.callback !== 'function') {
           const subscription = original.apply(this, args);
-          return noteIterated(subscription, (message) => receiver.received(message, route));
+          // What comes to an inbox is a reply, which its requester need not enter.
+          const cure = isAnyInbox(String(subject), connection) ? undefined : LOOP;
+          return noteIterated(subscription, (message) => receiver.received(message, route, cure));
         }
-        const copy = copyOf(options);
-        copy.callback = wrapCallback(options.callback, subject, route, consumer, mayBeEndpoint);
+        const copy = copyWithClass(options);
+        copy.callback = wrapCallback(options.callback, subject, route, receiver);
         return original.call(this, subject, copy, ...rest);
       },
   });
@@ -121,7 +143,7 @@ function withHeaders(sent: MsgHdrs | undefined, args: SendArgs): SendArgs {
   const headers = unlessEmpty(sent);
   if (headers === given?.headers) return args;
   if (!given) return [subject, data, { headers }, ...rest];
-  const options = copyOf(given);
+  const options = copyWithClass(given);
   options.headers = headers;
   return [subject, data, options, ...rest];
 }

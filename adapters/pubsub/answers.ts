@@ -1,74 +1,39 @@
-// The client ignores what a listener returns. It is `ack` or `nack` that ends the work, so those are
-// watched while spans are recorded.
-import { failSpan, holdSpan, isPlainPromise, recordsSpans } from '../../src/kit.js';
+// The client ignores what a listener returns. It is `ack` or `nack` that ends the work.
+import type { AnswerWait, Description } from '../../src/index.js';
+import { afterEachCall } from '../common/calls.js';
+import { requeued } from '../common/requeued.js';
+import type { PubSubMessage } from './types.js';
 
 /** By default the client gives up a message after an hour, and the service delivers it again. */
 const LONGEST_WAIT_MS = 3_600_000;
 
-const ANSWERS = ['ack', 'ackWithResponse', 'nack', 'nackWithResponse'] as const;
+const ANSWERS = ['ack', 'nack', 'modAck'].flatMap((name) => [name, `${name}WithResponse`]);
 
-interface Watch {
-  isAnswered: boolean;
-  stopWaiting?: () => void;
-  /** Those of the message's subscription, if that is wrapped. */
-  waiting?: Waiting;
-}
+/** The client's message. Its public type has only the methods. */
+type ClientMessage = Record<string, unknown> & {
+  /** Whether it has been answered. */
+  _handled?: boolean;
+  /** What has received it. This closes with the subscription, wrapped or not. */
+  _subscriber?: { on?: (event: 'close', listener: () => void) => unknown };
+};
 
-/** The functions that end the spans which wait for an answer. */
-export type Waiting = Set<() => void>;
+/** A pushed message has no answers, and gives `undefined`. */
+export function watchAnswer(
+  given: PubSubMessage,
+  _route: unknown,
+  answered: (errorType?: string, attributes?: Description['attributes']) => void,
+): AnswerWait | undefined {
+  const message = given as ClientMessage;
+  if (typeof message.nack !== 'function' || message._handled) return undefined;
 
-const watches = new WeakMap<object, Watch>();
-
-/**
- * Calls a listener inside its message's span. A listener that returns a promise says when it is done.
- * The span of any other lasts until the message is answered.
- */
-export function callUntilAnswered<T>(message: unknown, call: () => T): T {
-  const watch = watchAnswers(message);
-  const result = call();
-  const mustWait = watch && !watch.isAnswered && !watch.stopWaiting && !isPlainPromise(result);
-  if (mustWait) watch.stopWaiting = waitForAnswer(message as object, watch.waiting);
-  return result;
-}
-
-/** Has a `nack` fail the message's span. A pushed message has no answers, and gives `undefined`. */
-export function watchAnswers(given: unknown): Watch | undefined {
-  const message = given as
-    Partial<Record<(typeof ANSWERS)[number] | '_handled', unknown>> | undefined;
-  if (!recordsSpans() || typeof message?.nack !== 'function') return undefined;
-  const earlier = watches.get(message);
-  if (earlier) return earlier;
-
-  // The client notes there an answer that came before this.
-  const watch: Watch = { isAnswered: message._handled === true };
-  watches.set(message, watch);
   for (const name of ANSWERS) {
-    const answer = message[name];
-    if (typeof answer !== 'function') continue;
-    const value = function (this: unknown, ...args: unknown[]): unknown {
-      // The client heeds only the first answer.
-      if (!watch.isAnswered && name.startsWith('nack')) failSpan(message, 'nack');
-      watch.isAnswered = true;
-      watch.stopWaiting?.();
-      return answer.apply(this, args);
-    };
-    Reflect.defineProperty(message, name, { value, writable: true, configurable: true });
+    afterEachCall(message, name, ([deadline]) => {
+      if (name.startsWith('ack')) answered();
+      // A deadline of 0 is how a message is released. Any other only asks for more time.
+      else if (name.startsWith('nack') || deadline === 0) answered('nack', requeued(true));
+    });
   }
-  return watch;
-}
-
-function waitForAnswer(message: object, waiting: Waiting | undefined): () => void {
-  const release = holdSpan(message);
-  const timer = setTimeout(() => {
-    failSpan(message, 'no_response');
-    stop();
-  }, LONGEST_WAIT_MS).unref();
-
-  function stop(): void {
-    clearTimeout(timer);
-    waiting?.delete(stop);
-    release();
-  }
-  waiting?.add(stop);
-  return stop;
+  const client = message._subscriber;
+  const onClose = (listener: () => void): unknown => client?.on?.('close', listener);
+  return { longestWaitMs: LONGEST_WAIT_MS, closing: client && { client, onClose } };
 }

@@ -1,8 +1,11 @@
 import type { AdapterDefinition, Setter } from '../../src/index.js';
-import { copyOf, copyOwn, defaultHeaderNames, defaultSetter } from '../../src/kit.js';
+import { copyWithClass, copyOwn, defaultHeaderNames, defaultSetter } from '../../src/kit.js';
 import { type MessageShape, mistakeIn } from '../common/mistakes.js';
+import { watchAnswer } from './answers.js';
+import { historyOf, notePushedAttempt } from './history.js';
+import { pushedMessageIn } from './push.js';
 import { attributeCost, roomOnMessage } from './size.js';
-import type { PubSubMessage, PubSubRoute, PushBody } from './types.js';
+import type { PubSubMessage, PubSubRoute } from './types.js';
 
 const setter: Setter<object> = {
   ...defaultSetter,
@@ -28,7 +31,7 @@ export const definition: AdapterDefinition<PubSubMessage, object, PubSubRoute> =
   headers: (message) => message.attributes,
 
   copy(message) {
-    const copy: PubSubMessage & { calculatedSize?: number } = copyOf(message);
+    const copy: PubSubMessage & { calculatedSize?: number } = copyWithClass(message);
     copy.attributes = copyOwn(message.attributes ?? undefined) as Record<string, string>;
     // Flow control has noted the size without the context, and the batch would go by that.
     if (copy.calculatedSize !== undefined) delete copy.calculatedSize;
@@ -37,9 +40,12 @@ export const definition: AdapterDefinition<PubSubMessage, object, PubSubRoute> =
 
   room: roomOnMessage,
   body: (message) => message.data,
+  watchAnswer,
+  historyOf,
 
   unwrap(given) {
-    const { message, subscription } = pushBodyIn(given) ?? {};
+    const { message, subscription, deliveryAttempt } = pushedMessageIn(given) ?? {};
+    if (deliveryAttempt) notePushedAttempt(message, deliveryAttempt);
     if (!message) return mistakeIn(given, SHAPE);
     return mistakeIn(message, SHAPE) ?? { message, route: routeOfSubscription(subscription) };
   },
@@ -56,12 +62,6 @@ export const definition: AdapterDefinition<PubSubMessage, object, PubSubRoute> =
     },
   }),
 };
-
-/** A push body can come by itself, as a CloudEvent's `data`, or as an HTTP request's `body`. */
-function pushBodyIn(given: object): PushBody | undefined {
-  const { data, body } = given as { data?: PushBody; body?: PushBody };
-  return [given as PushBody, data, body].find((each) => typeof each?.message === 'object');
-}
 
 /** The last part of `projects/shop/topics/orders`. */
 export function nameIn(path: unknown): string | undefined {

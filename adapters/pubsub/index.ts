@@ -1,15 +1,22 @@
-import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
-import { copyOf } from '../../src/kit.js';
+import { defineAdapter, type Messages, type Options, type TraceContext } from '../../src/index.js';
+import { copyWithClass } from '../../src/kit.js';
 import { refuseLookalike } from '../common/lookalikes.js';
-import { callUntilAnswered, watchAnswers } from './answers.js';
 import { definition, isEmpty } from './definition.js';
-import { IS_WRAPPED, isWrapped } from './subscribe.js';
 import type { PubSubDelivery, PubSubMessage, ReceivedMessage } from './types.js';
 import { instrumentOf } from './wrap.js';
 
-export type { PubSubDelivery, PubSubMessage, PushBody, ReceivedMessage } from './types.js';
+export type {
+  PubSubDelivery,
+  PubSubMessage,
+  PushBody,
+  PushRequest,
+  ReceivedMessage,
+} from './types.js';
 
 const adapter = defineAdapter(definition);
+
+/** By this mark a client that an earlier release has wrapped knows a listener from `wrapHandler`. */
+const IS_WRAPPED = Symbol.for('trace-carrier.pubsub.listener');
 
 /**
  * Traces a `PubSub` with every topic and subscription that it gives from now on, or one topic or
@@ -35,18 +42,7 @@ export function wrapHandler<
   handler: (this: This, ...args: Args) => Result,
   options?: Options<PubSubMessage>,
 ): (this: This, ...args: Args) => Result {
-  // What is not a function gets the usual error.
-  if (typeof handler !== 'function') return adapter.wrapHandler(handler, options);
-
-  function untilAnswered(this: This, ...args: Args): Result {
-    return callUntilAnswered(args[0], () => handler.apply(this, args));
-  }
-  // Cloud Functions gives a callback to a handler that has a parameter for one.
-  Object.defineProperty(untilAnswered, 'length', { value: handler.length });
-
-  // The core has to see an earlier wrapper itself, so that the two act as one.
-  const inner = isWrapped(handler as () => unknown) ? handler : untilAnswered;
-  return Object.defineProperty(adapter.wrapHandler(inner, options), IS_WRAPPED, { value: true });
+  return Object.defineProperty(adapter.wrapHandler(handler, options), IS_WRAPPED, { value: true });
 }
 
 /** A copy of the options of `publishMessage`, with `context` in its attributes. */
@@ -55,11 +51,13 @@ export function inject<M extends PubSubMessage>(
   message: M,
   options?: Options<M>,
 ): M & { attributes?: Record<string, string> } {
-  const copy = isEmpty(message) ? copyOf(message) : adapter.inject(context, message, options);
+  const copy = isEmpty(message)
+    ? copyWithClass(message)
+    : adapter.inject(context, message, options);
   return copy as M & { attributes?: Record<string, string> };
 }
 
-/** The context on a message, on a push request's body, or on a CloudEvent of one. */
+/** The context on a message, on a push request or its body, or on a CloudEvent of one. */
 export function extract(
   delivery: PubSubDelivery,
   options?: Options<PubSubMessage>,
@@ -73,6 +71,13 @@ export function withMessage<Result>(
   fn: () => Result,
   options?: Options<PubSubMessage>,
 ): Result {
-  watchAnswers(delivery);
   return adapter.withMessage(delivery as PubSubMessage, fn, options);
+}
+
+/** For `for await`. Each turn of the loop's body runs in the context of its message. */
+export function withMessages<M extends PubSubDelivery>(
+  messages: Messages<M>,
+  options?: Options<PubSubMessage>,
+): AsyncIterable<M> {
+  return adapter.withMessages(messages as Messages<M & PubSubMessage>, options);
 }

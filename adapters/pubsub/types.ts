@@ -28,10 +28,17 @@ export interface ReceivedMessage {
 export interface PushBody {
   message?: PubSubMessage | null | undefined;
   subscription?: string | undefined;
+  deliveryAttempt?: number | null | undefined;
+}
+
+/** The HTTP request of a push, of Node's server, of a framework's or of the Fetch API. */
+export interface PushRequest {
+  headers: object;
 }
 
 /** Whatever holds one received message. */
-export type PubSubDelivery = PubSubMessage | PushBody | { data?: PushBody | undefined };
+export type PubSubDelivery =
+  PubSubMessage | PushBody | PushRequest | { data?: PushBody | undefined };
 
 export interface PubSubRoute extends Route {
   /** Whether the destination is a subscription. Otherwise it is a topic. */

@@ -1,5 +1,5 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { copyOf, copyTable, defaultHeaderNames } from '../../src/kit.js';
+import { copyWithClass, copyTable, defaultHeaderNames } from '../../src/kit.js';
 import {
   eventBridgeAttributes,
   nServiceBusAttributes,
@@ -15,6 +15,14 @@ import type { SnsMessage } from './types.js';
 /** A Lambda record holds the notification under `Sns`. */
 function notificationOf(message: SnsMessage): SnsMessage {
   return message.Sns ?? message;
+}
+
+/** An endpoint's ARN ends in a path, such as `endpoint/GCM/shop/<id>`. A topic's name has no slash. */
+const TOPIC_ARN = /^arn:[^:]+:sns:[^:]*:[^:]*:[^:/]+$/;
+
+/** Any other target is one device, whose name would make each span's name different. */
+function topicIn(targetArn: string): string | undefined {
+  return TOPIC_ARN.test(targetArn) ? targetArn : undefined;
 }
 
 const SHAPE: MessageShape = {
@@ -34,7 +42,7 @@ export const definition: AdapterDefinition<SnsMessage, object> = {
   headers: (message) => notificationOf(message).MessageAttributes,
 
   copy(message) {
-    const copy = copyOf(message);
+    const copy = copyWithClass(message);
     // The SNS client sends inherited attributes too.
     copy.MessageAttributes = copyTable(message.MessageAttributes);
     return copy;
@@ -43,6 +51,9 @@ export const definition: AdapterDefinition<SnsMessage, object> = {
   room: roomOnMessage,
   batchRoom: roomInBatch,
   body: (message) => message.Message,
+  historyOf: (message) => ({
+    sentAt: Date.parse(String(Reflect.get(notificationOf(message), 'Timestamp'))),
+  }),
 
   purgeElsewhere(copy, isTraceHeader) {
     purgeNServiceBusHeaders(copy.MessageAttributes as object, isTraceHeader);
@@ -66,9 +77,8 @@ export const definition: AdapterDefinition<SnsMessage, object> = {
 
   describe(message, route) {
     const { MessageId, TopicArn, TargetArn } = notificationOf(message);
-    // A target is one device, whose name would make each span's name different.
     const isForTarget = TargetArn !== undefined && !TopicArn;
-    const topic = isForTarget ? undefined : (TopicArn ?? route?.destination);
+    const topic = isForTarget ? topicIn(TargetArn) : (TopicArn ?? route?.destination);
     return {
       destination: nameIn(topic),
       attributes: { 'aws.sns.topic.arn': topic, 'messaging.message.id': MessageId },

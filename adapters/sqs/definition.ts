@@ -1,5 +1,5 @@
 import type { AdapterDefinition } from '../../src/index.js';
-import { copyOf, copyOwn, defaultHeaderNames } from '../../src/kit.js';
+import { copyWithClass, copyOwn, defaultHeaderNames } from '../../src/kit.js';
 import {
   attributesInBody,
   nServiceBusAttributes,
@@ -47,7 +47,7 @@ export const definition: AdapterDefinition<SqsMessage, object> = {
   headers: attributesOf,
 
   copy(message) {
-    const copy = copyOf(message);
+    const copy = copyWithClass(message);
     copy.MessageAttributes = copyOwn(message.MessageAttributes);
     return copy;
   },
@@ -67,6 +67,14 @@ export const definition: AdapterDefinition<SqsMessage, object> = {
     yield* attributesInBody(message.Body ?? message.body ?? message.MessageBody, options, report);
   },
   readFallback: readTraceHeader,
+
+  historyOf(message) {
+    const system = (message.Attributes ?? message.attributes) as Record<string, string> | undefined;
+    return {
+      sentAt: Number(system?.SentTimestamp),
+      attempt: Number(system?.ApproximateReceiveCount),
+    };
+  },
 
   /** Users pass a ReceiveMessage result, a list or a whole Lambda event for the message in it. */
   unwrap(given) {

@@ -1,5 +1,5 @@
 import type { Message, MessageAttributeValue } from '@aws-sdk/client-sqs';
-import { defineAdapter, type Options, type TraceContext } from '../../src/index.js';
+import { defineAdapter, type Messages, type Options, type TraceContext } from '../../src/index.js';
 import { definition } from './definition.js';
 import type { SqsMessage } from './types.js';
 import { instrumentClient } from './wrap.js';
@@ -71,4 +71,12 @@ export function withMessage<M extends SqsMessage, Result>(
   options?: Options<M>,
 ): Result {
   return adapter.withMessage(message, fn, options);
+}
+
+/** For `for await`. Each turn of the loop's body runs in the context of its message. */
+export function withMessages<M extends SqsMessage>(
+  messages: Messages<M>,
+  options?: Options<M>,
+): AsyncIterable<M> {
+  return adapter.withMessages(messages, options);
 }

@@ -6,12 +6,17 @@ import type {
   SendMessageCommandInput as SendInput,
 } from '@aws-sdk/client-sqs';
 import type { Receiver, Sender } from '../../src/index.js';
-import { copyOf } from '../../src/kit.js';
+import { copyWithClass, recordsHistory } from '../../src/kit.js';
 import { NSERVICEBUS_HEADERS } from '../aws/envelopes.js';
 import { sendEntries, sendOne } from '../aws/send.js';
 import { intercept, type Next } from '../aws/wrap.js';
 import { TRACE_HEADER } from './headers.js';
 import type { SqsMessage } from './types.js';
+
+const LOOP = "for await (const message of withMessages(Messages)) { … }, from 'trace-carrier/sqs'.";
+
+/** The system attributes that a message's age and attempt come from. */
+const HISTORY = ['SentTimestamp', 'ApproximateReceiveCount'];
 
 export function instrumentClient(
   client: object,
@@ -37,7 +42,7 @@ export function instrumentClient(
       );
       // A received message does not say which queue it came from.
       const route = { destination: input.QueueUrl };
-      for (const message of result.output?.Messages ?? []) receiver.received(message, route);
+      for (const message of result.output?.Messages ?? []) receiver.received(message, route, LOOP);
       return result;
     },
   });
@@ -50,18 +55,21 @@ function withoutEndpoint(next: Next): Next {
 
 /** SQS returns only the attributes that are asked for, so this adds those that are read. */
 function askingForTrace(given: ReceiveInput, receiver: Receiver<SqsMessage>): ReceiveInput {
-  const input = copyOf(given);
+  const input = copyWithClass(given);
   const wanted = attributeNamesAmong(receiver.headerNames());
   input.MessageAttributeNames = including(input.MessageAttributeNames, wanted);
-  if (receiver.options().traceHeader === 'never') return input;
+
+  const ofSystem = receiver.options().traceHeader === 'never' ? [] : [TRACE_HEADER];
+  if (recordsHistory()) ofSystem.push(...HISTORY);
+  if (ofSystem.length === 0) return input;
 
   // There are two lists of system attributes to ask for, and older SDKs send only the deprecated
-  // one. So the header goes into both, unless the caller has shown which of them works.
+  // one. So the names go into both, unless the caller has shown which of them works.
   const lists = input as Record<'AttributeNames' | 'MessageSystemAttributeNames', string[]>;
   const both = ['AttributeNames', 'MessageSystemAttributeNames'] as const;
   const inUse = both.filter((list) => lists[list]?.length > 0);
   for (const list of inUse.length > 0 ? inUse : both) {
-    lists[list] = including(lists[list], [TRACE_HEADER]);
+    lists[list] = including(lists[list], ofSystem);
   }
   return input;
 }

@@ -1,8 +1,19 @@
-import { SpanKind } from '@opentelemetry/api';
+import { SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import { hrTimeToMilliseconds as toMs } from '@opentelemetry/core';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace-base';
 
 const BAR_WIDTH = 32;
+
+/** How long a message had waited, which attempt this was, and why it failed. */
+function notesOn({ attributes, status }: ReadableSpan): string {
+  const age = attributes['trace_carrier.message.age'];
+  const attempt = attributes['trace_carrier.message.attempt'];
+  const notes: string[] = [];
+  if (typeof age === 'number') notes.push(`age ${Math.round(age * 1000)} ms`);
+  if (typeof attempt === 'number') notes.push(`attempt ${attempt}`);
+  if (status.code === SpanStatusCode.ERROR) notes.push(`failed: ${status.message}`);
+  return notes.join(', ');
+}
 
 /** The spans of one trace, each under its parent, with a bar for the time that it took. */
 export function drawWaterfall(spans: ReadableSpan[]): string {
@@ -28,8 +39,11 @@ export function drawWaterfall(spans: ReadableSpan[]): string {
       String(span.attributes['messaging.system'] ?? 'http').padEnd(8),
       SpanKind[span.kind].toLowerCase().padEnd(8),
       bar.padEnd(BAR_WIDTH, '·'),
-      `${toMs(span.duration).toFixed(1)} ms`.padStart(8),
-    ].join('  ');
+      `${toMs(span.duration).toFixed(1)} ms`.padStart(9),
+      notesOn(span),
+    ]
+      .join('  ')
+      .trimEnd();
   });
   const traceId = spans[0]?.spanContext().traceId;
   return [`trace ${traceId}, ${spans.length} spans, ${total.toFixed(1)} ms`, '', ...lines].join(

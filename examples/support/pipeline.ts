@@ -1,14 +1,14 @@
 // An order's way through three brokers: RabbitMQ -> Kafka -> SQS. Each client is wrapped once, and
-// no handler says a word about tracing.
+// no handler says a word about tracing. SQS has no handlers, and its loop is in sqs.ts.
 import { CreateQueueCommand, DeleteQueueCommand, SendMessageCommand } from '@aws-sdk/client-sqs';
 import { connect } from 'amqplib';
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
 import { randomBytes } from 'node:crypto';
 import { wrapChannel } from 'trace-carrier/amqplib';
 import { wrapConsumer, wrapProducer } from 'trace-carrier/kafkajs';
-import { wrapClient, wrapHandler } from 'trace-carrier/sqs';
+import { wrapClient } from 'trace-carrier/sqs';
 import { address, createTopic } from './brokers.js';
-import { localSqs, nextMessage } from './sqs.js';
+import { handleOneMessage, localSqs } from './sqs.js';
 
 export type Broker = 'RabbitMQ' | 'Kafka' | 'SQS';
 /** Publishes to RabbitMQ, and resolves on the broker's confirm. */
@@ -16,11 +16,11 @@ export type Publish = (order: string) => Promise<void>;
 
 /**
  * Sets up the queues and their consumers, lets `begin` publish one order, and cleans up when that
- * has come through. `onHop` is called from within each broker's handler.
+ * has come through. `onHop` is the work that each broker's consumer does.
  */
 export async function relayOrder(
   begin: (publish: Publish) => Promise<unknown>,
-  onHop: (broker: Broker) => void = () => {},
+  onHop: (broker: Broker) => void | Promise<void> = () => {},
 ): Promise<void> {
   const suffix = randomBytes(3).toString('hex');
   const [queue, topic, QueueName] = [`orders-${suffix}`, `payments-${suffix}`, `emails-${suffix}`];
@@ -46,7 +46,7 @@ export async function relayOrder(
   try {
     await consumer.run({
       async eachMessage({ message }) {
-        onHop('Kafka');
+        await onHop('Kafka');
         await sqs.send(new SendMessageCommand({ QueueUrl, MessageBody: String(message.value) }));
       },
     });
@@ -55,7 +55,7 @@ export async function relayOrder(
     // eslint-disable-next-line @typescript-eslint/no-misused-promises
     await channel.consume(queue, async (message) => {
       if (!message) return;
-      onHop('RabbitMQ');
+      await onHop('RabbitMQ');
       await producer.send({ topic, messages: [{ value: message.content }] });
       channel.ack(message);
     });
@@ -65,9 +65,7 @@ export async function relayOrder(
       await channel.waitForConfirms();
     });
 
-    // SQS has no handlers of its own, so this one is wrapped by hand.
-    const sendEmail = wrapHandler(() => onHop('SQS'));
-    sendEmail(await nextMessage(sqs, QueueUrl));
+    await handleOneMessage(sqs, QueueUrl, () => onHop('SQS'));
   } finally {
     await consumer.disconnect();
     await Promise.all([producer.disconnect(), admin.deleteTopics({ topics: [topic] })]);

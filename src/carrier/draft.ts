@@ -12,7 +12,8 @@ import {
 import type { TraceContext } from '../values/trace-context.js';
 import { TraceState } from '../values/trace-state.js';
 import type { Setter } from './carrier.js';
-import { allNames, isCompanion } from './header-names.js';
+import { CORRELATION_CONTEXT } from './correlation-context.js';
+import { allNames, isBaggageHeader, isCompanion } from './header-names.js';
 import type { Scan } from './scan.js';
 
 /** The headers of one format, which are written together or not at all. */
@@ -90,8 +91,18 @@ export function removeW3CHeaders<H>(scan: Scan<H>, baggageToo: boolean): void {
   const { setter } = scan.access;
   if (mayHoldOthers || scan.traceparent !== undefined) setter.delete(headers, 'traceparent');
   if (mayHoldOthers || scan.tracestate !== undefined) setter.delete(headers, 'tracestate');
-  if (!baggageToo) return;
-  if (mayHoldOthers || scan.baggage !== undefined) setter.delete(headers, 'baggage');
+  if (baggageToo) removeBaggageHeaders(scan);
+}
+
+/** A `Correlation-Context` that stayed behind would be read in place of the `baggage` header. */
+export function removeBaggageHeaders<H>(scan: Scan<H>): void {
+  const { headers, access, mayHoldOthers } = scan;
+  if (mayHoldOthers || scan.baggage !== undefined) access.setter.delete(headers, 'baggage');
+  removeCorrelationContext(scan);
+}
+
+function removeCorrelationContext<H>({ headers, access, mayHoldOthers }: Scan<H>): void {
+  if (mayHoldOthers) access.setter.delete(headers, CORRELATION_CONTEXT.toLowerCase());
 }
 
 /** Removes every header that can hold trace context, valid or not, and read or not. */
@@ -102,7 +113,7 @@ export function removeTraceHeaders<H>(scan: Scan<H>, { baggage, aliases }: Setti
   }
   const companions = scan.access.headerNames?.(scan.headers).filter(isCompanion) ?? [];
   for (const name of [...allNames(aliases), ...companions.map((each) => each.toLowerCase())]) {
-    if (name !== 'baggage' || baggage !== false) scan.access.setter.delete(scan.headers, name);
+    if (baggage !== false || !isBaggageHeader(name)) scan.access.setter.delete(scan.headers, name);
   }
 }
 
@@ -126,10 +137,14 @@ function assignW3CHeaders(draft: Draft, headers: Record<string, string>): void {
   if (draft.baggage !== '') headers.baggage = draft.baggage;
 }
 
-function setW3CHeaders<H>(draft: Draft, { headers, access: { setter } }: Scan<H>): void {
+function setW3CHeaders<H>(draft: Draft, scan: Scan<H>): void {
+  const { headers } = scan;
+  const { setter } = scan.access;
   if (draft.traceparent !== '') setter.set(headers, 'traceparent', draft.traceparent);
   if (draft.tracestate !== '') setter.set(headers, 'tracestate', draft.tracestate);
-  if (draft.baggage !== '') setter.set(headers, 'baggage', draft.baggage);
+  if (draft.baggage === '') return;
+  removeCorrelationContext(scan);
+  setter.set(headers, 'baggage', draft.baggage);
 }
 
 function setOtherFormats<H>(groups: readonly HeaderGroup[], { headers, access }: Scan<H>): void {

@@ -1,9 +1,12 @@
 // The names of all headers that can hold trace context.
 import { DEFAULT_ALIASES, type Settings } from '../runtime/settings.js';
 import { tracestateNameFor } from './aliases.js';
+import { CORRELATION_CONTEXT } from './correlation-context.js';
 import { isSpellingOf } from './default-carrier.js';
 import { FORMATS } from './formats/index.js';
 import type { Format } from './formats/format.js';
+
+const BAGGAGE_NAMES: readonly string[] = ['baggage', CORRELATION_CONTEXT];
 
 function namesOf(format: Format): string[] {
   return format.flatMap((encoding) => encoding.headers);
@@ -22,7 +25,7 @@ export function withDefaultAliases(aliases: readonly string[]): readonly string[
 /** Every name that can hold trace context, in lowercase, whether or not it is read. */
 export function allNames(aliases: readonly string[]): string[] {
   const pairs = withTracestates(['traceparent', ...withDefaultAliases(aliases)]);
-  const names = [...pairs, 'baggage', ...Object.values(FORMATS).flatMap(namesOf)];
+  const names = [...pairs, ...BAGGAGE_NAMES, ...Object.values(FORMATS).flatMap(namesOf)];
   return names.map((name) => name.toLowerCase());
 }
 
@@ -47,6 +50,11 @@ export function isTraceHeader(name: string, aliases: readonly string[]): boolean
   return aliases !== DEFAULT_ALIASES && aliases.some((alias) => belongsTo(name, alias));
 }
 
+/** Whether a header of this name, in any letter case, is one that the `baggage` option governs. */
+export function isBaggageHeader(name: string): boolean {
+  return BAGGAGE_NAMES.some((each) => isSpellingOf(name, each));
+}
+
 /** Whether a header is one of those in which Jaeger and Datadog put baggage and further state. */
 export function isCompanion(name: string): boolean {
   return /^(?:uberctx|ot-baggage|x-datadog)-/i.test(name);
@@ -62,7 +70,7 @@ function belongsTo(name: string, alias: string): boolean {
 export function namesToRead({ aliases, baggage, readFormats }: Settings): string[] {
   const pairs = withTracestates(['traceparent', ...aliases]);
   const ofFormats = readFormats.flatMap((name) => namesOf(FORMATS[name]));
-  const names = [...pairs, ...(baggage ? ['baggage'] : []), ...ofFormats];
+  const names = [...pairs, ...(baggage ? BAGGAGE_NAMES : []), ...ofFormats];
   // Most propagators write a name in lowercase, however its specification spells it.
   return [...new Set([...names, ...names.map((name) => name.toLowerCase())])];
 }

@@ -13,6 +13,7 @@ import {
 } from '../values/traceparent-grammar.js';
 import { normalizeList } from '../values/tracestate-grammar.js';
 import { tracestateNameFor } from './aliases.js';
+import { CORRELATION_CONTEXT, fromCorrelationContext } from './correlation-context.js';
 import {
   AS_WRITTEN,
   decode,
@@ -158,11 +159,20 @@ export function readAllowedBaggage<H>(scan: Scan<H>, settings: Settings): Baggag
 
 export function readBaggage<H>(scan: Scan<H>, sink: EventSink): Baggage | undefined {
   if (scan.baggage === undefined) return undefined;
-  const text = decodeList(scan.baggage, 'baggage', MAYBE_JSON, sink);
+  const text = baggageListIn(scan, sink);
   if (text === '') return undefined;
   const asWritten = normalizeMembers(text);
   const { list, invalid } =
     asWritten.invalid === 0 ? asWritten : normalizeMembers(encodeBaggageValues(text));
-  if (invalid > 0) report(sink, 'invalid', 'baggage', `invalid members: ${invalid}`);
+  if (invalid > 0) {
+    const place = scan.isCorrelationContext ? ` in ${CORRELATION_CONTEXT}` : '';
+    report(sink, 'invalid', 'baggage', `invalid members${place}: ${invalid}`);
+  }
   return Baggage.fromValid(list);
+}
+
+/** The text of the header that baggage is read from, in the W3C form and not yet validated. */
+export function baggageListIn<H>(scan: Scan<H>, sink: EventSink): string {
+  const text = decodeList(scan.baggage, 'baggage', MAYBE_JSON, sink);
+  return scan.isCorrelationContext ? fromCorrelationContext(text) : text;
 }

@@ -3,6 +3,7 @@ import { type EventSink, reportThrown } from '../runtime/events.js';
 import type { Settings } from '../runtime/settings.js';
 import { withoutBase64 } from './base64.js';
 import type { CarrierAccess } from './carrier.js';
+import { CORRELATION_CONTEXT } from './correlation-context.js';
 import { isCollection } from './default-carrier.js';
 import { isTraceHeader } from './header-names.js';
 
@@ -14,6 +15,8 @@ export interface Scan<H> {
   readonly traceparent?: unknown;
   readonly tracestate?: unknown;
   readonly baggage?: unknown;
+  /** Whether there is no `baggage` header, so that the value above is that of `Correlation-Context`. */
+  readonly isCorrelationContext?: boolean;
   /** Whether there may be more: an alias, another format, or a W3C name in another spelling. */
   readonly mayHoldOthers?: boolean;
   /** Whether the core can assign the W3C headers as properties, without the setter. */
@@ -96,12 +99,18 @@ function scanNames<H>(
 /** The getter finds a header in any spelling. Nothing is known of the other names. */
 function askGetter<H>(headers: H, access: CarrierAccess<H>, settings: Settings): Scan<H> {
   const carrier = { headers, access };
+  const traceparent = rawValue(carrier, 'traceparent', settings);
+  const tracestate = rawValue(carrier, 'tracestate', settings);
+  const baggage = settings.baggage ? rawValue(carrier, 'baggage', settings) : undefined;
+  const lacksBaggage = settings.baggage !== false && baggage === undefined;
+  const older = lacksBaggage ? rawValue(carrier, CORRELATION_CONTEXT, settings) : undefined;
   return {
     headers,
     access,
-    traceparent: rawValue(carrier, 'traceparent', settings),
-    tracestate: rawValue(carrier, 'tracestate', settings),
-    baggage: settings.baggage ? rawValue(carrier, 'baggage', settings) : undefined,
+    traceparent,
+    tracestate,
+    baggage: lacksBaggage ? older : baggage,
+    isCorrelationContext: older !== undefined,
     mayHoldOthers: true,
     isPlain: false,
   };

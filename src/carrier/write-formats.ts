@@ -5,6 +5,7 @@ import type { Settings } from '../runtime/settings.js';
 import type { ForeignContext } from '../runtime/tracer.js';
 import type { TraceContext } from '../values/trace-context.js';
 import { aliasEncoding, isCloudEventsName } from './aliases.js';
+import { CORRELATION_CONTEXT } from './correlation-context.js';
 import { defaultGetter, isSpellingOf } from './default-carrier.js';
 import { type Header, type HeaderGroup, limitedDraft } from './draft.js';
 import { type Encoding, hasIds, isSameTrace, type Values } from './formats/format.js';
@@ -92,6 +93,7 @@ function saysTheSame(found: ForeignContext, context: TraceContext): boolean {
 
 function packsOtherBaggage(packed: object | undefined, baggage: string | undefined): boolean {
   if (packed === undefined || baggage === undefined) return false;
+  if (defaultGetter.get(packed, CORRELATION_CONTEXT) !== undefined) return true;
   const packedBaggage = defaultGetter.get(packed, 'baggage');
   return packedBaggage !== undefined && packedBaggage !== baggage;
 }

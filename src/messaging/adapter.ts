@@ -6,7 +6,7 @@ import type { Options } from '../runtime/options.js';
 import { SettingsSource } from '../runtime/settings.js';
 import { expect, expectFunction, expectInstance } from '../values/expect.js';
 import type { TraceContext } from '../values/trace-context.js';
-import { type Instrument, wrapClient } from './client.js';
+import { type Instrument, recipientOf, wrapClient } from './client.js';
 import { extractFrom, handleMessage } from './receive/consumer.js';
 import { incomingOf } from './receive/incoming.js';
 import type { AdapterDefinition, ResolvedDefinition, Route } from './definition.js';
@@ -17,6 +17,8 @@ import {
   wrapBatchHandler,
   wrapMessageHandler,
 } from './receive/handlers.js';
+import { loopOver, type Messages } from './receive/loop.js';
+import { noteEntered } from './receive/unentered.js';
 import { injectIntoCopy } from './send/trace-messages.js';
 
 /** The functions of an adapter. None of them needs its `this`. */
@@ -36,6 +38,11 @@ export interface Adapter<M, R extends Route = Route, Own = unknown> {
     fn: () => Result,
     options?: Options<T> & Own,
   ) => Result;
+  /** For `for await`. Each turn of the loop's body runs in its message's context. */
+  withMessages: <T extends M>(
+    messages: Messages<T>,
+    options?: Options<T> & Own,
+  ) => AsyncIterable<T>;
   /** `locate` finds the message among the handler's arguments. By default it is the first. */
   wrapHandler: <This, Args extends unknown[], Result>(
     handler: Handler<This, Args, Result>,
@@ -48,11 +55,15 @@ export interface Adapter<M, R extends Route = Route, Own = unknown> {
     options?: Options<M> & Own,
     locate?: LocateBatch<Args, M, R>,
   ) => Handler<This, Args, Result>;
-  /** Calls `instrument` to replace the client's methods, unless the client is wrapped already. */
+  /**
+   * Calls `instrument` to replace the client's methods, unless the client is wrapped already. An
+   * object that is both a producer and a consumer, say, is wrapped once in each `role`.
+   */
   wrapClient: <C extends object>(
     client: C,
     options: (Options<M> & Own) | undefined,
     instrument: Instrument<M, R>,
+    role?: string,
   ) => C;
 }
 
@@ -63,6 +74,7 @@ export function defineAdapter<M, H = object, R extends Route = Route, Own = unkn
   const definition = resolve(facts as AdapterDefinition<M, H, R>);
   const rules = new Map([...CORE_RULES, ...Object.entries(definition.options ?? {})]);
   const defaults = new SettingsSource<M>(definition.system, rules);
+  const recipient = recipientOf(definition, defaults);
 
   return {
     inject<T extends M>(
@@ -78,25 +90,36 @@ export function defineAdapter<M, H = object, R extends Route = Route, Own = unkn
     },
 
     extract(message, options) {
-      return extractFrom(definition, incomingOf(definition, defaults, options, message, undefined));
+      return extractFrom(incomingOf(recipient, undefined, message, undefined, options));
     },
 
     withMessage(message, fn, options) {
       expectFunction(fn, 'fn');
-      const incoming = incomingOf(definition, defaults, options, message, undefined);
-      return handleMessage(definition, incoming, fn, 'withMessage');
+      return handleMessage(incomingOf(recipient, 'withMessage', message, undefined, options), fn);
+    },
+
+    withMessages(messages, options) {
+      // A mistake in the options throws here, even if there is no message.
+      defaults.forCall(options);
+      return loopOver(messages, (each) =>
+        incomingOf(recipient, 'withMessage', each, undefined, options),
+      );
     },
 
     wrapHandler(handler, options, locate) {
-      return wrapMessageHandler(definition, defaults.withOptions(options), handler, locate, false);
+      const own = recipientOf(definition, defaults.withOptions(options));
+      return wrapMessageHandler(own, 'handler', handler, locate);
     },
 
     wrapBatchHandler(handler, options, locate) {
-      return wrapBatchHandler(definition, defaults.withOptions(options), handler, locate);
+      // Whoever asks for this has chosen to handle messages together, and needs no warning of that.
+      noteEntered(definition.system);
+      const own = recipientOf(definition, defaults.withOptions(options));
+      return wrapBatchHandler(own, handler, locate);
     },
 
-    wrapClient(client, options, instrument) {
-      wrapClient(definition, defaults.withOptions(options), client, instrument);
+    wrapClient(client, options, instrument, role) {
+      wrapClient(definition, defaults.withOptions(options), client, instrument, role);
       return client;
     },
   };

@@ -16,7 +16,8 @@ import {
   wrapBatchHandler,
   wrapMessageHandler,
 } from './receive/handlers.js';
-import { noteOrigin } from './receive/origins.js';
+import { incomingOf, noteOrigin, type Recipient } from './receive/incoming.js';
+import { noteGivenOut } from './receive/unentered.js';
 import { createSender, type Sender } from './send/producer.js';
 
 /** The consumer's side of a wrapped client. Everything here follows the client's options. */
@@ -32,9 +33,10 @@ export interface Receiver<M, R extends Route = Route> {
   ): Handler<This, Args, Result>;
   /**
    * Call this for a message that the client returns to its caller. The client's options, and the
-   * route, then hold for `wrapHandler`, `withMessage` and `extract` on that message.
+   * route, then hold for `wrapHandler`, `withMessage` and `extract` on that message. If the application
+   * should enter it, give the line of code for that as the `cure`. A warning shows it if none is entered.
    */
-  received(message: M, route?: R): void;
+  received(message: M, route?: R, cure?: string): void;
   /**
    * Call this when the application refuses a message without throwing, as with a nack. If the
    * message's handler is still running, its span and its metrics get `errorType` as `error.type`.
@@ -55,7 +57,7 @@ export interface Receiver<M, R extends Route = Route> {
 export type Instrument<M, R extends Route = Route> = (
   sender: Sender<M, R>,
   receiver: Receiver<M, R>,
-  wrapChild: (child: object, instrument: Instrument<M, R>) => void,
+  wrapChild: (child: object, instrument: Instrument<M, R>, role?: string) => void,
 ) => void;
 
 export function wrapClient<M, H, R extends Route>(
@@ -63,6 +65,7 @@ export function wrapClient<M, H, R extends Route>(
   source: SettingsSource<M>,
   client: unknown,
   instrument: Instrument<M, R>,
+  role: string = 'client',
 ): void {
   expectObject(client, 'the client');
   expect(!isThenable(client), 'the client', 'awaited before it is wrapped');
@@ -70,23 +73,33 @@ export function wrapClient<M, H, R extends Route>(
 
   shared.clientOptions ??= new WeakMap();
   shared.layers ??= new WeakMap();
-  if (shared.clients.has(client)) {
-    wrapAgain(client, source.layer);
+  shared.roles ??= new WeakMap();
+  const roles = shared.roles.get(client);
+  const key = `${definition.system} ${role}`;
+  // An earlier release does not say in which role it has wrapped a client.
+  if (roles ? roles.has(key) : shared.clients.has(client)) {
+    wrapAgain(client, roles?.get(key) ?? shared.layers.get(client), source.layer);
     return;
   }
 
-  const wrapChild = (child: object, instrumentChild: Instrument<M, R>): void =>
-    wrapClient(definition, source.withLayer(layerOn(source.layer)), child, instrumentChild);
+  const wrapChild = (
+    child: object,
+    instrumentChild: Instrument<M, R>,
+    childRole?: string,
+  ): void => {
+    const childSource = source.withLayer(layerOn(source.layer));
+    wrapClient(definition, childSource, child, instrumentChild, childRole);
+  };
   instrument(createSender(definition, source), createReceiver(definition, source), wrapChild);
-  shared.clients.add(client);
   if (IS_DEBUGGING) debug('wrap', { system: definition.system, client: client.constructor?.name });
+  shared.roles.set(client, new Map(roles).set(key, source.layer));
+  shared.clients.add(client);
   shared.clientOptions.set(client, source.options ?? {});
   shared.layers.set(client, source.layer);
 }
 
 /** The first options that are given by hand stand. A client of an earlier release has no layer. */
-function wrapAgain(client: object, added: Layer): void {
-  const layer = shared.layers?.get(client);
+function wrapAgain(client: object, layer: Layer | undefined, added: Layer): void {
   const byHand = layer ? layer.options : shared.clientOptions?.get(client);
   if (added.options && byHand) warnIfIgnored(added.options, byHand);
   if (layer) addToLayer(layer, added);
@@ -96,19 +109,28 @@ function isThenable(client: object): boolean {
   return 'then' in client && typeof client.then === 'function';
 }
 
+export function recipientOf<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  source: SettingsSource<M>,
+): Recipient {
+  return { definition, source } as unknown as Recipient;
+}
+
 function createReceiver<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   source: SettingsSource<M>,
 ): Receiver<M, R> {
   let listed: { settings: object; names: readonly string[] } | undefined;
+  const recipient = recipientOf(definition, source);
   return {
-    wrapHandler: (handler, locate) => wrapMessageHandler(definition, source, handler, locate, true),
-    wrapBatchHandler: (handler, locate) => wrapBatchHandler(definition, source, handler, locate),
-    received(message, route) {
+    wrapHandler: (handler, locate) => wrapMessageHandler(recipient, 'client', handler, locate),
+    wrapBatchHandler: (handler, locate) => wrapBatchHandler(recipient, handler, locate),
+    received(message, route, cure) {
+      if (cure) noteGivenOut(recipient.definition, recipient.source.current(), message, cure);
       const { options } = source;
-      if (options || route) noteOrigin(definition, message, { options, route });
+      if (options || route) noteOrigin(incomingOf(recipient, 'client', message, route), options);
     },
-    failed: (message, errorType) => failSpan(identityOf(definition, message), errorType),
+    failed: (message, errorType) => failSpan(identityOf(recipient.definition, message), errorType),
     recordsFailures: recordsSpans,
     options: () => source.current(),
     headerNames() {

@@ -1,5 +1,6 @@
 // Recognises trace headers that a handler has copied from its message to one that it sends. The
 // receiving side notes what the message came with, and the sending side looks for it.
+import { CORRELATION_CONTEXT, fromCorrelationContext } from '../carrier/correlation-context.js';
 import { decodeList, MAYBE_JSON } from '../carrier/decode.js';
 import { accessWith } from '../carrier/default-carrier.js';
 import { fingerprintOfTrace, fingerprintsIn } from '../carrier/fingerprints.js';
@@ -33,8 +34,7 @@ export function contentsOf<M, H, R extends Route>(
 
   function addScan<C>(scan: Scan<C>): void {
     contents.fingerprints.push(...fingerprintsIn(scan, settings));
-    const baggage = baggageTextOf(rawValue(scan, 'baggage', QUIET));
-    if (baggage !== '') contents.baggage.push(baggage);
+    contents.baggage.push(...baggageHeadersIn(scan));
   }
   function addHeaders(headers: H | null | undefined): void {
     if (headers) addScan(scanHeaders(headers, definition.access, settings));
@@ -55,18 +55,36 @@ export function contentsOf<M, H, R extends Route>(
   return contents;
 }
 
-/** The text of a message's own baggage header, whatever the `baggage` option says. */
+/**
+ * The text of a message's own `baggage` header, or else of its `Correlation-Context`, whatever the
+ * `baggage` option says.
+ */
 export function baggageHeaderOf<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
   message: M,
 ): string {
   try {
     const headers = definition.peekHeaders?.(message) ?? definition.headers(message);
-    return headers ? baggageTextOf(definition.access.getter.get(headers, 'baggage')) : '';
+    if (!headers) return '';
+    const carrier = { headers, access: definition.access };
+    return baggageTextOf(rawValue(carrier, 'baggage', QUIET)) || correlationContextIn(carrier);
   } catch {
     // The fault is reported when the message is read.
     return '';
   }
+}
+
+/** The text of each header that holds baggage, in the W3C form, also of one that is not read. */
+export function baggageHeadersIn<H>(scan: Scan<H>): string[] {
+  const baggage = baggageTextOf(rawValue(scan, 'baggage', QUIET));
+  const older = scan.mayHoldOthers ? correlationContextIn(scan) : '';
+  return [baggage, older].filter((text) => text !== '');
+}
+
+/** The text of `Correlation-Context` in the W3C form. It is empty if there is none. */
+export function correlationContextIn<H>(carrier: Pick<Scan<H>, 'headers' | 'access'>): string {
+  const raw = rawValue(carrier, CORRELATION_CONTEXT, QUIET);
+  return raw === undefined ? '' : fromCorrelationContext(baggageTextOf(raw));
 }
 
 export function holdsRefused<M, H, R extends Route>(

@@ -1,6 +1,15 @@
 // Copies of a caller's objects, for adapters to write into.
+import { isPlainObject } from '../values/objects.js';
 
 type Table = Record<string, unknown>;
+
+const CHANGEABLE = { writable: true, configurable: true };
+/** The inherited members that must not answer for the source. */
+const ABOUT_THE_COPY: readonly unknown[] = [
+  'constructor',
+  'hasOwnProperty',
+  'propertyIsEnumerable',
+];
 
 /**
  * A plain copy of the own properties, for adding headers to. Use it in place of `{ ...source }`:
@@ -42,4 +51,48 @@ function copyGetters(prototype: object, source: object, copy: Table): void {
   for (const [key, property] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
     if (property.get) copy[key] = (source as Table)[key];
   }
+}
+
+/**
+ * A copy that behaves as the source does, for a client to get in its place. It has the same class
+ * and the same own properties. What is written to it does not reach the source.
+ */
+export function copyWithClass<T extends object>(source: T): T {
+  if (isPlainObject(source)) return copyOwn(source) as T;
+
+  const own = Object.create(Reflect.getPrototypeOf(source)) as object;
+  for (const key of Reflect.ownKeys(source)) copyProperty(source, own, key);
+
+  // Getters and methods run on the source, because only that has the class's private fields.
+  const copy: object = new Proxy(own, {
+    get(_own, key): unknown {
+      if (Object.hasOwn(own, key) || ABOUT_THE_COPY.includes(key)) return Reflect.get(own, key);
+      const value: unknown = Reflect.get(source, key);
+      if (typeof value !== 'function') return value;
+      return new Proxy(value, {
+        apply: (method, self, args): unknown =>
+          Reflect.apply(method, self === copy ? source : self, args),
+      });
+    },
+    // A setter of the class is not called. A method that is replaced stays out of the keys.
+    set(_own, key, value): boolean {
+      const isMethod = typeof value === 'function' && key in own;
+      const enumerable = !isMethod || Object.prototype.propertyIsEnumerable.call(own, key);
+      return Reflect.defineProperty(own, key, { ...CHANGEABLE, value, enumerable });
+    },
+    // A getter of the class must not bring back what was deleted.
+    deleteProperty(_own, key): boolean {
+      Reflect.deleteProperty(own, key);
+      return !(key in own) || Reflect.defineProperty(own, key, { ...CHANGEABLE, value: undefined });
+    },
+  });
+  return copy as T;
+}
+
+function copyProperty(source: object, copy: object, key: string | symbol): void {
+  const property = Object.getOwnPropertyDescriptor(source, key) ?? {};
+  const forCopy = property.get
+    ? { get: (): unknown => Reflect.get(source, key), configurable: true }
+    : { ...CHANGEABLE, value: property.value as unknown };
+  Object.defineProperty(copy, key, { ...forCopy, enumerable: property.enumerable === true });
 }

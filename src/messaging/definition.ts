@@ -1,9 +1,10 @@
 // What an adapter tells the core about its client.
 import type { CarrierAccess, CarrierHints, Getter, Room, Setter } from '../carrier/carrier.js';
+import type { AnswerWait } from '../runtime/delivery.js';
 import type { OptionRule } from '../runtime/option-rules.js';
 import type { Options } from '../runtime/options.js';
 import type { TraceEvent } from '../runtime/trace-event.js';
-import type { Description, ForeignContext } from '../runtime/tracer.js';
+import type { Description, ForeignContext, History } from '../runtime/tracer.js';
 import type { TraceContext } from '../values/trace-context.js';
 
 /** What is known of a message beyond the message itself. An adapter may add to it. */
@@ -56,6 +57,8 @@ export interface AdapterDefinition<
   headers(message: M): H | null | undefined;
   /** Called only when spans are recorded. The default gives the route's destination. */
   describe?(message: M, route: R | undefined): Description;
+  /** A received message's time and attempt. Called only when a span or a metric records them. */
+  historyOf?: (message: M) => History;
 
   /** A copy that has headers of its own to write into. Needed for sending. */
   copy?(message: M): M;
@@ -105,6 +108,19 @@ export interface AdapterDefinition<
    * `withMessage` then enters that handler's span again, and starts none.
    */
   isHandledOnce?: boolean;
+  /** The function that the client calls with this message, if the message tells. */
+  handlerOf?(message: M): unknown;
+  /**
+   * For a message that the application acknowledges or replies to. Arrange for `answered` to be
+   * called then, with an `error.type` if it is a refusal. If the message needs that answer, say how
+   * long the span of a handler that returns no promise waits for it. This is called once for each
+   * message, and only while spans are recorded.
+   */
+  watchAnswer?(
+    message: M,
+    route: R | undefined,
+    answered: (errorType?: string, attributes?: Description['attributes']) => void,
+  ): AnswerWait | undefined;
   /** Where a handler's arguments have the callback by which it tells that it is done, if they do. */
   doneCallbackAt?(args: readonly unknown[]): number | undefined;
   /** Further headers to try in turn, such as an envelope's, when the message's own hold no context. */
@@ -126,6 +142,9 @@ export type ResolvedDefinition<M, H, R extends Route> = AdapterDefinition<M, H, 
   readonly access: CarrierAccess<H>;
 };
 
+/** The way in only passes a message, its headers and its route on, so it needs none of their types. */
+export type AnyDefinition = ResolvedDefinition<unknown, unknown, Route>;
+
 /** A function that gives what a span says of a message. It is called only if there is a span. */
 export function describerOf<M, H, R extends Route>(
   definition: ResolvedDefinition<M, H, R>,
@@ -136,14 +155,19 @@ export function describerOf<M, H, R extends Route>(
 }
 
 /** The object that stands for one delivery of a message, in every layer that sees it. */
-export function identityOf<M, H, R extends Route>(
-  definition: ResolvedDefinition<M, H, R>,
-  message: M,
-): unknown {
+export function identityOf(definition: AnyDefinition, message: unknown): unknown {
+  return unlessFaulty(definition.innerMessage, message) ?? message;
+}
+
+/** Asks one of the definition's functions. If that throws, the fault is reported by the reading. */
+export function unlessFaulty<T>(
+  ask: ((message: unknown) => T) | undefined,
+  message: unknown,
+): T | undefined {
   try {
-    return (message && definition.innerMessage?.(message)) ?? message;
+    // Clients give `null` or `false` where there is no message.
+    return message ? ask?.(message) : undefined;
   } catch {
-    // The fault is reported when the message is read.
-    return message;
+    return undefined;
   }
 }

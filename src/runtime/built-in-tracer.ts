@@ -3,6 +3,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Baggage } from '../values/baggage.js';
 import type { TraceContext } from '../values/trace-context.js';
+import { captureStorages } from './capture.js';
 import { shared } from './shared.js';
 import type { Tracer } from './tracer.js';
 import { warnOnce } from './warnings.js';
@@ -21,6 +22,7 @@ const builtInTracer: Tracer = {
   record: () => undefined,
   baggageWithoutContext: () => shared.baggageStorage?.getStore(),
   runWithBaggage: (baggage, fn) => enter(undefined, baggage, fn),
+  capture: () => captureStorages(shared.storage, shared.baggageStorage),
 
   traceStarted() {
     if (globals[OPENTELEMETRY_API]?.trace === undefined) return;

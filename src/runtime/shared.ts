@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Baggage } from '../values/baggage.js';
 import type { TraceContext } from '../values/trace-context.js';
+import type { Delivery } from './delivery.js';
 import type { Options } from './options.js';
 import type { Tracer } from './tracer.js';
 
@@ -25,8 +26,8 @@ interface Shared {
   baggageStorage?: AsyncLocalStorage<Baggage | undefined>;
   /** The options that each client was wrapped with. */
   clientOptions?: WeakMap<object, Options<never>>;
-  /** From a received message, and from its headers, to what its client knew of it. */
-  origins?: WeakMap<object, Origin>;
+  /** From a received message to its record. A record that has options is also under the headers. */
+  origins?: WeakMap<object, Delivery>;
   /** The options of each call of `configure` that is in force, the earliest first. */
   configured?: Set<Options>;
   /** Those options, merged. */
@@ -37,9 +38,13 @@ interface Shared {
   handover?: Handover | undefined;
   /** The layer of options of each wrapped client. */
   layers?: WeakMap<object, Layer>;
+  /** The same for each way in which a client is wrapped, such as `kafka consumer`. */
+  roles?: WeakMap<object, Map<string, Layer>>;
+  /** The systems of which the application has read or entered a message. */
+  enteredSystems?: Set<string>;
   /** How often a layer has been changed. */
   layerChanges?: number;
-  /** From a received message to the context that was made for it. */
+  /** From a received message to the context made for it. Earlier releases look for that here. */
   madeContexts?: WeakMap<object, { context: TraceContext; parentTraceId: string | undefined }>;
 }
 
@@ -56,11 +61,13 @@ export interface Consumed {
   /** The text of the baggage header, or of each one in a batch. */
   readonly baggage: readonly string[];
   /** What the handler did not continue, if it restarted. */
-  readonly refused?: Refused;
+  readonly refused?: Refused | undefined;
   /** The handler's baggage list, if it has one. */
   readonly allowedKeys?: readonly string[] | undefined;
   /** Holds the message, if the handler has restarted or has a baggage list. */
-  readonly distrusted?: WeakSet<object>;
+  readonly distrusted?: WeakSet<object> | undefined;
+  /** How many handlers around this one have their refusals in here, and those of the outermost. */
+  readonly nesting?: { readonly depth: number; readonly outermost: Consumed };
 }
 
 export interface Refused {
@@ -95,12 +102,8 @@ export interface WrappedHandler {
   kind?: string;
   /** Where `options` came from. Earlier releases do not say. */
   layer?: Layer;
-}
-
-export interface Origin {
-  /** The options of the client, if it has any. */
-  options: Options<never> | undefined;
-  route: object | undefined;
+  /** Its adapter and its settings, for `besideHandler`. Earlier releases do not say. */
+  recipient?: object;
 }
 
 const KEY = Symbol.for('trace-carrier');

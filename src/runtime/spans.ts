@@ -24,8 +24,31 @@ export function withSendAttributes<T>(attributes: Description['attributes'], fn:
 function ignore(): void {}
 
 /** Records a failure for a message whose handler is running, as when it is refused with a nack. */
-export function failSpan(message: unknown, errorType: string): void {
-  activeTracer().markFailed?.(message, errorType);
+export function failSpan(
+  message: unknown,
+  errorType: string,
+  attributes?: Description['attributes'],
+): void {
+  activeTracer().markFailed?.(message, errorType, attributes);
+}
+
+/**
+ * Fails the span of the message that is being handled, for an error that your code has caught. It
+ * works in any handler and in the body of a `withMessages` loop, and does nothing outside those.
+ */
+export function recordError(error: unknown): void {
+  activeTracer().recordError?.(error);
+}
+
+/** Whether a message's age and attempt are recorded, for a client that has to ask for those. */
+export function recordsHistory(): boolean {
+  return activeTracer().recordsHistory?.() ?? false;
+}
+
+/** Fails the message's span and ends it now, as when a client stops waiting for its handler. */
+export function abandonSpan(message: unknown, errorType: string): void {
+  failSpan(message, errorType);
+  activeTracer().abandon?.(message);
 }
 
 /** Whether `failSpan` and `holdSpan` have any effect now. */

@@ -2,6 +2,7 @@
 // calls it, so a member is never changed, and a new one is optional.
 import type { Baggage } from '../values/baggage.js';
 import type { TraceContext } from '../values/trace-context.js';
+import type { Enter } from './capture.js';
 import type { FormatName } from './options.js';
 import type { TraceEvent } from './trace-event.js';
 
@@ -24,19 +25,41 @@ export interface Tracer {
   /** Makes baggage active where no context is. */
   runWithBaggage?<T>(baggage: Baggage, fn: () => T): T;
   /** Records a failure for a message whose handler is running. For any other it does nothing. */
-  markFailed?(message: unknown, errorType: string): void;
+  markFailed?(message: unknown, errorType: string, attributes?: Description['attributes']): void;
+  /** Records a failure for the message in whose context this is called. */
+  recordError?(error: unknown): void;
+  /** Captures the active context, for a loop's body. Gives `undefined` if none can be entered so. */
+  capture?(): Enter | undefined;
+  /** Whether a message's age and attempt would be recorded now. */
+  recordsHistory?(): boolean;
   /** Keeps the span of a message whose handler is running open, until the result is called. */
   hold?(
     message: unknown,
     attributes?: Description['attributes'],
   ): ((error?: unknown) => void) | undefined;
+  /** Ends the span of a message whose handler is still running. */
+  abandon?(message: unknown): void;
   /** Calls `fn`, and gives these attributes to the spans of the sends that it makes. */
   runWithSendAttributes?<T>(attributes: Description['attributes'], fn: () => T): T;
   /** Called when a wrapper starts a trace. */
   traceStarted?(): void;
   /** The tracer links to no sender, so a context that is not continued need not be read. */
   readonly makesNoLinks?: boolean;
+  /** The tracer keeps a message's span in its record, and takes the record for the message. */
+  readonly usesDeliveries?: boolean;
 }
+
+/** The ways in which a message is entered. */
+export type Way =
+  /** A wrapped client calls a handler that it was given. */
+  | 'client'
+  /** Somebody calls a handler from `wrapHandler`. That is usually a client too. */
+  | 'handler'
+  | 'withMessage'
+  /** The message is one of those that a batch handler gets. */
+  | 'batch'
+  /** A client calls back about a message, before or after its handler. This starts no span. */
+  | 'listener';
 
 /** What a span says of a message. */
 export interface Description {
@@ -45,6 +68,16 @@ export interface Description {
   anonymous?: boolean | undefined;
   /** By OpenTelemetry's names. Those that are `undefined` are left out. */
   attributes?: Record<string, string | number | boolean | undefined> | undefined;
+}
+
+/** What a received message tells of its past. A number that makes no sense counts as not given. */
+export interface History {
+  /** When it was sent, in milliseconds since 1970. */
+  sentAt?: number | undefined;
+  /** 1 for a first delivery, if the broker counts. */
+  attempt?: number | undefined;
+  /** For a broker that does not count. */
+  isRedelivered?: boolean | undefined;
 }
 
 /** The position in a trace that another tracer's header gives. */
@@ -80,6 +113,9 @@ export interface Arrival {
   isFailure?: ((error: unknown) => boolean) | undefined;
   /** How the message is entered, if its client hands each message to one handler only. */
   entry?: 'handler' | 'withMessage' | undefined;
+  historyOf?: ((message: unknown) => History) | undefined;
+  /** Earlier releases do not say. */
+  way?: Way | undefined;
 }
 
 /** What is known of a send of several messages before the first is added. */

@@ -36,6 +36,8 @@ export async function startContainer(
   const environment = {
     [`${prefix}_PORT`]: String(port),
     [`${prefix}_SETTINGS`]: settingsText(definition, settings),
+    // `up` starts a service that is named, but `down` can pass over one whose profile is not active.
+    COMPOSE_PROFILES: 'cloud',
   };
 
   // Ryuk, the container that testcontainers cleans up with, publishes a port on every interface.

@@ -20,7 +20,7 @@ export interface Script {
 export interface StandInEngine {
   /** The variables that lead testcontainers here, and to no other engine. */
   readonly env: NodeJS.ProcessEnv;
-  /** The Compose commands so far, such as `up` and `down`. */
+  /** The Compose commands so far, such as `up` and `down`. One that lacks the profile says so. */
   commands(): string[];
   /** The value of NATS_PORT that Compose was given. */
   port(): number;
@@ -29,7 +29,8 @@ export interface StandInEngine {
 
 // It is called as: docker compose -f FILE COMMAND ...
 const DOCKER_COMMAND = `#!/bin/sh
-echo "$4" >> "$HOME/commands"
+[ "$COMPOSE_PROFILES" = cloud ] || lack=' without the cloud profile'
+echo "$4$lack" >> "$HOME/commands"
 [ "$4" = up ] || exit 0
 echo "$NATS_PORT" > "$HOME/port"
 [ -z "$UP_ERROR" ] || { echo "$UP_ERROR" >&2; exit 1; }
@@ -66,6 +67,7 @@ export async function startStandInEngine(folder: string, script: Script): Promis
   return {
     env: {
       DOCKER_HOST: `tcp://${LOOPBACK}:${(engine.address() as AddressInfo).port}`,
+      COMPOSE_PROFILES: undefined,
       DOCKER_TLS_VERIFY: undefined,
       DOCKER_CERT_PATH: undefined,
       TESTCONTAINERS_HOST_OVERRIDE: undefined,

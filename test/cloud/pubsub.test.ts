@@ -192,6 +192,7 @@ function answers(rig: Rig) {
     const { span } = await deliver(listener);
     await eventually(() => span.ended);
     expect(outcomeOfSpan(span)).toEqual(NACKED);
+    expect(span.attributes['trace_carrier.message.requeued']).toBe(true);
   });
 
   describe.each([
@@ -208,6 +209,22 @@ function answers(rig: Rig) {
       await eventually(() => span.ended);
       expect(outcomeOfSpan(span)).toEqual(expected);
     });
+
+    test('takes a deadline of 0 for a nack, and any other for no answer', async () => {
+      const { message, span } = await deliver(() => undefined, wrap);
+      message.modAck(30);
+      expect(span.ended).toBe(false);
+      message.modAck(0);
+      expect(outcomeOfSpan(span)).toEqual(NACKED);
+    });
+  });
+
+  test('waits for the nack of one listener beside another that is async', async () => {
+    const { message, span } = await deliver(async () => undefined);
+    await new Promise(setImmediate);
+    expect(span.ended).toBe(false);
+    message.nack();
+    expect(outcomeOfSpan(span)).toEqual(NACKED);
   });
 
   test('is not marked by a nack after an ack', async () => {
@@ -216,10 +233,11 @@ function answers(rig: Rig) {
   });
 
   test.each([
-    ['a bare listener', (listener) => listener],
-    ['a wrapped listener', wrapHandler],
-  ])('of %s ends when the subscription closes without an answer', async (_, wrap) => {
-    const subscription = wrapClient(await rig.place.subscription());
+    ['a bare listener', (listener) => listener, wrapClient],
+    ['a wrapped listener', wrapHandler, wrapClient],
+    ['a wrapped listener on a bare subscription', wrapHandler, (bare) => bare],
+  ])('of %s ends when the subscription closes without an answer', async (_, wrap, prepare) => {
+    const subscription = prepare(await rig.place.subscription());
     subscription.on(
       'message',
       wrap(() => undefined),
@@ -238,7 +256,19 @@ function pushes(rig: Rig) {
     subscription: 'projects/shop/subscriptions/billing',
   };
 
+  const metadata = { 'x-goog-pubsub-message-id': '1', 'content-type': 'application/json' };
+  const unwrapped = { ...metadata, ...FIELDS };
+  const throughProxy = {
+    ...unwrapped,
+    traceparent: OTHER_FIELDS.traceparent,
+    googclient_traceparent: FIELDS.traceparent,
+  };
+
   test.each([
+    ['a request with an unwrapped payload', { headers: unwrapped, body: data }],
+    ['one whose payload has a message', { headers: unwrapped, body: { message: { id: 7 } } }],
+    ['one of the Fetch API', new Request('http://127.0.0.1/', { headers: unwrapped })],
+    ["one with a proxy's traceparent", { headers: throughProxy, body: data }],
     ['a push body', body],
     ['its message', body.message],
     ['an HTTP request', { method: 'POST', headers: OTHER_FIELDS, body }],

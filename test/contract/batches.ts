@@ -73,6 +73,19 @@ export function batches(rig: Rig, argumentOf: (messages: unknown[]) => unknown) 
     rig.expectContinued(seen.c, 'CONSUMER', OTHER_FIELDS);
   });
 
+  test('runs each turn of a withMessages loop in the context of its message', async () => {
+    await rig.sendBare({ a: FIELDS, b: undefined, c: OTHER_FIELDS });
+    const seen = {};
+    for await (const message of adapter.withMessages(await rig.place.take(3))) {
+      await new Promise(setImmediate);
+      seen[read(message).body] = fieldsOf(current());
+    }
+    expect(current()).toBeUndefined();
+    rig.expectContinued(seen.a, 'CONSUMER');
+    rig.expectStarted(seen.b, 'CONSUMER');
+    rig.expectContinued(seen.c, 'CONSUMER', OTHER_FIELDS);
+  });
+
   test('rejects with the very error of a batch handler', async () => {
     await rig.sendBare({ a: FIELDS });
     const error = new Error('the very one');

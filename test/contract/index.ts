@@ -1,5 +1,6 @@
 import { describe } from '@jest/globals';
 import { byHand } from './by-hand.js';
+import { correlationContext } from './correlation-context.js';
 import { decision } from './decision.js';
 import type { Driver } from './driver.js';
 import { formats } from './formats.js';
@@ -31,6 +32,7 @@ export function contract(driver: Driver, ownCases: (rig: Rig) => void) {
       describe('in place of a message', () => mistakes(rig));
       describe('options', () => options(rig));
       describe("other tracers' formats", () => formats(rig));
+      describe('Correlation-Context', () => correlationContext(rig));
     }
     if (rig.setting.recordsSpans) {
       describe('spans', () => spans(rig));

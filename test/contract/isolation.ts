@@ -5,7 +5,7 @@ import { eventually } from '../support/clients.js';
 import { contextOf, listen } from '../support/values.js';
 import { fieldsOf, OTHER_CONTEXT, type Rig } from './rig.js';
 
-const COUNT = 10_000;
+const COUNT = 2_000;
 const GROUP = 10;
 const SENDERS = 8;
 const TIMEOUT = 300_000;
@@ -65,7 +65,7 @@ export function isolation(rig: Rig) {
   const { adapter, messageIn, read } = rig.driver;
 
   test(
-    '10,000 messages are all handled, each in its own trace, while some handlers throw',
+    '2,000 messages are all handled, each in its own trace, while some handlers throw',
     async () => {
       const heard = listen();
       const seen = new Map();

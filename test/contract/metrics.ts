@@ -7,7 +7,7 @@ import {
   registerMeters,
   SEND_DURATION,
   SENT,
-} from '../unit/adapters/opentelemetry/meters.js';
+} from '../unit/integrations/opentelemetry/meters.js';
 import { FIELDS, type Rig } from './rig.js';
 
 /** Every attribute that the conventions give the four metrics. */

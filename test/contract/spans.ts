@@ -12,7 +12,7 @@ import {
   registerMeters,
   SEND_DURATION,
   SENT,
-} from '../unit/adapters/opentelemetry/meters.js';
+} from '../unit/integrations/opentelemetry/meters.js';
 import { CONTEXT, FIELDS, OTHER_CONTEXT, type Rig } from './rig.js';
 import { type Hop, recorded } from './settings.js';
 
@@ -91,7 +91,7 @@ export function spans(rig: Rig) {
     const producer = await rig.producer({});
     const error = await (async () => rig.place.send(producer, refused()))().catch((e) => e);
     const [{ status, attributes }] = await ended('PRODUCER');
-    expect(status).toEqual({ code: SpanStatusCode.ERROR });
+    expect(status).toEqual({ code: SpanStatusCode.ERROR, message: attributes['error.type'] });
     expect([error.name, error.constructor.name]).toContain(attributes['error.type']);
   });
 
@@ -107,7 +107,7 @@ export function spans(rig: Rig) {
     "a handler that %s is an error of the thrown class, without the error's text",
     async (_, fn) => {
       const { status, attributes, events } = await failure(fn);
-      expect(status).toEqual({ code: SpanStatusCode.ERROR });
+      expect(status).toEqual({ code: SpanStatusCode.ERROR, message: 'CardDeclined' });
       expect(attributes['error.type']).toBe('CardDeclined');
       expect(events.map(({ name, attributes }) => [name, attributes])).toEqual([
         ['exception', { 'exception.type': 'CardDeclined' }],

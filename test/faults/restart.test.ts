@@ -2,6 +2,7 @@
 import { afterEach, expect, test } from '@jest/globals';
 import amqp from 'amqplib';
 import { Kafka, logLevel } from 'kafkajs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { current, run } from 'trace-carrier';
 import { wrapChannel } from 'trace-carrier/amqplib';
 import { wrapProducer } from 'trace-carrier/kafkajs';
@@ -54,13 +55,15 @@ test(
     await before.send(CONTEXT, 'a');
     await before.send(OTHER_CONTEXT, 'b');
     await eventually(() => before.state.deliveries.length === 2);
+    // Erlang's logs buffer writes for up to two seconds, and the server's durability is not on trial.
+    await sleep(2500);
     await broker.kill();
     await eventually(() => before.state.isLost);
 
     await broker.restart();
     const after = await run(OTHER_CONTEXT, join);
     await after.send(CONTEXT, 'c');
-    await eventually(() => after.state.deliveries.length === 3);
+    await eventually(() => after.state.deliveries.some(([body]) => body === 'c'));
     expect(after.state.deliveries).toEqual([
       ['a', true, FIELDS, FIELDS],
       ['b', true, OTHER_FIELDS, OTHER_FIELDS],

@@ -5,8 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { nodeOf, type NodeName } from '../support/nodes.js';
 
 export const INSTALLED = fileURLToPath(new URL('node_modules', import.meta.url));
+/** The root's packages, which have SDK 2. Give them as `further` to run on Node 20. */
+export const WITH_SDK_2 = fileURLToPath(new URL('../../node_modules', import.meta.url));
 
 /** A client that an application does not configure reads these, and nothing of the user's. */
 const awsEnvironment = (folder: string) => ({
@@ -40,12 +43,17 @@ export function createProject(apps: URL, further?: string) {
   }
 
   const inherited = Object.entries(process.env).filter(([name]) => !/^(AWS|OTEL)_/.test(name));
-  const base = { ...Object.fromEntries(inherited), ...awsEnvironment(folder) };
+  const base = {
+    ...Object.fromEntries(inherited),
+    ...awsEnvironment(folder),
+    // Some detectors ask a cloud's metadata service.
+    OTEL_NODE_RESOURCE_DETECTORS: 'none',
+  };
   return {
     folder,
     /** Runs Node in the project, and gives what it printed. It rejects unless Node exits with 0. */
-    node: (args: string[], env: Record<string, string> = {}) =>
-      promisify(execFile)(process.execPath, args, {
+    node: (args: string[], env: Record<string, string> = {}, name: NodeName = 24) =>
+      promisify(execFile)(nodeOf(name), args, {
         cwd: folder,
         env: { ...base, KAFKAJS_NO_PARTITIONER_WARNING: '1', ...env },
         timeout: 55_000,

@@ -11,7 +11,7 @@ import { closing } from '../contract/rig.js';
 import { brokerAddress, eventually, uniqueName } from '../support/clients.js';
 import { contextOf, listen, TRACE_ID, TRACEPARENT } from '../support/values.js';
 import { useWarnings } from '../support/warnings.js';
-import { idOf, parentOf, setUp, spans } from '../unit/adapters/opentelemetry/sdk.js';
+import { idOf, parentOf, setUp, spans } from '../unit/integrations/opentelemetry/sdk.js';
 
 const URL = brokerAddress('AMQP_URL');
 const BODY = Buffer.from('order');

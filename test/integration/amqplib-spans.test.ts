@@ -1,12 +1,12 @@
 // What only RabbitMQ's spans have: the server, refusals, and returned messages.
-import { afterEach, beforeEach, expect, test } from '@jest/globals';
+import { afterEach, beforeEach, describe, expect, test } from '@jest/globals';
 import { SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import { connect } from 'amqplib';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
-import { withMessage, wrapChannel } from 'trace-carrier/amqplib';
+import { withMessage, wrapChannel, wrapHandler } from 'trace-carrier/amqplib';
 import { brokerAddress, eventually, uniqueName } from '../support/clients.js';
-import { exportedText, setUp, spans } from '../unit/adapters/opentelemetry/sdk.js';
+import { exportedText, setUp, spans } from '../unit/integrations/opentelemetry/sdk.js';
 
 const fromExamples = createRequire(new URL('../../examples/package.json', import.meta.url).href);
 const BODY = Buffer.from('hello');
@@ -98,15 +98,60 @@ test('nackAll marks no message of a consumer that needs no acknowledgement', asy
   expect(outcomes).toEqual(['ok', 'ok', 'ok']);
 });
 
-test('a synchronous handler marks its span with a nack, and a later nack marks nothing', async () => {
-  const kept = [];
-  await channel.consume(queue, (message) => {
-    if (message.fields.deliveryTag === 1) channel.nack(message, false, false);
-    else kept.push(message);
+describe('a handler that returns no promise', () => {
+  async function deliver(consumer = channel, options = {}) {
+    const kept = [];
+    await consumer.consume(queue, (message) => void kept.push(message), options);
+    bare.sendToQueue(queue, BODY);
+    return eventually(() => kept[0]);
+  }
+  const states = () => spans.map((span) => (span.ended ? failureOf(span) : 'open'));
+
+  test.each([
+    ['ack', (message) => channel.ack(message), 'ok'],
+    ['nack', (message) => channel.nack(message, false, false), 'nack'],
+    ['reject', (message) => channel.reject(message, false), 'reject'],
+    ['ackAll', () => channel.ackAll(), 'ok'],
+    ['nackAll', () => channel.nackAll(false), 'nack'],
+    ["its channel's close", () => channel.close(), 'ok'],
+  ])('has a span until %s', async (_, answer, outcome) => {
+    const message = await deliver();
+    expect(states()).toEqual(['open']);
+    await answer(message);
+    expect(states()).toEqual([outcome]);
   });
-  for (let count = 0; count < 2; count++) bare.sendToQueue(queue, BODY);
-  channel.nack(await eventually(() => kept[0]), false, false);
-  expect(spans.map(failureOf)).toEqual(['nack', 'ok']);
+
+  test('has a span until the nack of its ChannelWrapper', async () => {
+    const manager = fromExamples('amqp-connection-manager').connect(url.href);
+    try {
+      const wrapper = wrapChannel(manager.createChannel());
+      await wrapper.waitForConnect();
+      ({ queue } = await wrapper.assertQueue(uniqueName(), { exclusive: true }));
+      const message = await deliver(wrapper);
+      expect(states()).toEqual(['open']);
+      wrapper.nack(message, false, false);
+      expect(states()).toEqual(['nack']);
+    } finally {
+      await manager.close();
+    }
+  });
+
+  test('ends its span on return if the message needs no acknowledgement', async () => {
+    await deliver(channel, { noAck: true });
+    expect(states()).toEqual(['ok']);
+  });
+
+  test('ends its span on return behind a facade, which may never see the answer', async () => {
+    await deliver(wrapChannel({ consume: (...args) => bare.consume(...args), ack() {} }));
+    expect(states()).toEqual(['ok']);
+  });
+
+  test('that throws ends its span at once', async () => {
+    bare.sendToQueue(queue, BODY);
+    const message = await eventually(() => channel.get(queue));
+    expect(() => wrapHandler(() => JSON.parse('{'))(message)).toThrow('JSON');
+    expect(states()).toEqual(['SyntaxError']);
+  });
 });
 
 test('a reject inside withMessage marks the span of a message from get', async () => {

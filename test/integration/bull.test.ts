@@ -6,7 +6,7 @@ import { extract, wrapHandler, wrapQueue } from 'trace-carrier/bullmq';
 import { closing, CONTEXT } from '../contract/rig.js';
 import { brokerAddress, eventually, uniqueName } from '../support/clients.js';
 import { deepFreeze } from '../support/values.js';
-import { idOf, parentOf, setUp, spans } from '../unit/adapters/opentelemetry/sdk.js';
+import { idOf, parentOf, setUp, spans } from '../unit/integrations/opentelemetry/sdk.js';
 
 const defer = closing(afterEach);
 const DATA = deepFreeze({ order: 1 });

@@ -1,15 +1,16 @@
 import { afterEach, beforeEach, describe, expect, test } from '@jest/globals';
 import { metrics, SpanStatusCode, trace } from '@opentelemetry/api';
-import { withMessage, wrapHandler } from 'trace-carrier/bullmq';
+import { current } from 'trace-carrier';
+import { inject, withMessage, wrapHandler } from 'trace-carrier/bullmq';
 import { openQueue, VERSIONS } from '../contract/drivers/bullmq.js';
-import { closing } from '../contract/rig.js';
+import { closing, CONTEXT } from '../contract/rig.js';
 import { eventually } from '../support/clients.js';
 import {
   CONSUMED,
   PROCESS_DURATION,
   registerMeters,
-} from '../unit/adapters/opentelemetry/meters.js';
-import { idOf, setUp, spans } from '../unit/adapters/opentelemetry/sdk.js';
+} from '../unit/integrations/opentelemetry/meters.js';
+import { idOf, setUp, spans } from '../unit/integrations/opentelemetry/sdk.js';
 
 const defer = closing(afterEach);
 const HOUR = 3_600_000;
@@ -22,6 +23,28 @@ describe.each(VERSIONS)('BullMQ %d', (_, bullmq) => {
     defer(() => metrics.disable());
     setUp();
     place = await openQueue(bullmq, defer);
+  });
+
+  test("withMessage in a worker's listeners adds no span, and the failure is counted", async () => {
+    const traces = [];
+    const note = (job) => withMessage(job, () => traces.push(current()?.traceId));
+    const worker = await place.worker(wrapHandler(async () => JSON.parse('{')));
+    worker.on('active', note).on('failed', note);
+    await place.bare.add('job', 'a', inject(CONTEXT));
+    await eventually(() => traces.length === 2);
+
+    expect(traces).toEqual([CONTEXT.traceId, CONTEXT.traceId]);
+    expect(spans).toHaveLength(1);
+    expect(await meters.outcomes(CONSUMED)).toEqual({ SyntaxError: 1 });
+  });
+
+  test("a processor's restart holds for withMessage in an active listener", async () => {
+    const seen = [];
+    const worker = await place.worker(wrapHandler(async () => {}, { mode: 'restart' }));
+    worker.on('active', (job) => seen.push(withMessage(job, current)));
+    await place.bare.add('job', 'a', inject(CONTEXT));
+    await eventually(() => spans[0]?.ended);
+    expect(seen).toEqual([undefined]);
   });
 
   async function firstAttempt(processor) {

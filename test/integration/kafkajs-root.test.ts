@@ -5,7 +5,7 @@ import { startConsumer } from '../contract/drivers/kafkajs.js';
 import { closing } from '../contract/rig.js';
 import { createTopic, eventually, kafkaClient } from '../support/clients.js';
 import { contextOf, TRACEPARENT } from '../support/values.js';
-import { idOf, parentOf, setUp, spans } from '../unit/adapters/opentelemetry/sdk.js';
+import { idOf, parentOf, setUp, spans } from '../unit/integrations/opentelemetry/sdk.js';
 
 const defer = closing(afterEach);
 

@@ -12,7 +12,7 @@ import { undecodedHeaders } from '../contract/nats-undecoded.js';
 import { closing, CONTEXT, FIELDS, OTHER_CONTEXT } from '../contract/rig.js';
 import { brokerAddress, eventually, uniqueName } from '../support/clients.js';
 import { contextOf, listen } from '../support/values.js';
-import * as sdk from '../unit/adapters/opentelemetry/sdk.js';
+import * as sdk from '../unit/integrations/opentelemetry/sdk.js';
 
 const timeout = 30_000;
 const defer = closing(afterEach);
@@ -44,6 +44,24 @@ async function pullConsumer(connection, sent) {
   await jetstream(bare, { timeout }).publish(subject, 'a', sent);
   return jetstream(connection, { timeout }).consumers.get(subject, 'worker');
 }
+
+test.each([
+  ['a restart', { mode: 'restart' }, FIELDS.traceparent],
+  ['a baggage list', { baggage: ['other'] }, FIELDS.baggage],
+])('%s holds for the headers that a JetStream callback forwards', async (_, options, refused) => {
+  const [edge, inner] = [wrapConnection(await open(), options), wrapConnection(await open())];
+  const onward = bare.subscribe(`${subject}-onward`, { max: 1 });
+  const consumer = await pullConsumer(edge, { headers: natsHeaders(FIELDS) });
+  const messages = await consumer.consume({
+    callback: ({ data, headers }) => inner.publish(`${subject}-onward`, data, { headers }),
+  });
+  defer(() => messages.stop());
+
+  const { value: forwarded } = await onward[Symbol.asyncIterator]().next();
+  expect(forwarded.headers.has('traceparent')).toBe(true);
+  expect(forwarded.headers.has('baggage')).toBe(false);
+  expect(String(forwarded.headers)).not.toContain(refused);
+});
 
 async function pushConsumer(connection, sent, config = {}) {
   await createStream({ deliver_subject: uniqueName('deliveries'), ...config });

@@ -3,11 +3,15 @@ import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { Svcm } from '@nats-io/services';
 import { connect } from '@nats-io/transport-node';
 import { metrics, SpanKind, SpanStatusCode } from '@opentelemetry/api';
-import { withMessage, wrapConnection, wrapHandler } from 'trace-carrier/nats';
+import { withMessage, withMessages, wrapConnection, wrapHandler } from 'trace-carrier/nats';
 import { closing } from '../contract/rig.js';
 import { brokerAddress, eventually, uniqueName } from '../support/clients.js';
-import { LOSSES, PROCESS_DURATION, registerMeters } from '../unit/adapters/opentelemetry/meters.js';
-import { setUp, spans } from '../unit/adapters/opentelemetry/sdk.js';
+import {
+  LOSSES,
+  PROCESS_DURATION,
+  registerMeters,
+} from '../unit/integrations/opentelemetry/meters.js';
+import { setUp, spans } from '../unit/integrations/opentelemetry/sdk.js';
 
 const { ERROR, UNSET } = SpanStatusCode;
 const timeout = 30_000;
@@ -104,6 +108,23 @@ describe("a service's endpoint", () => {
     expect(await outcomes('process')).toEqual([[ERROR, 'no_response']]);
   });
 
+  test('that has not responded ends its span when the connection closes', async () => {
+    await serve(() => {});
+    bare.publish(subject, 'a', { reply: uniqueName() });
+    await eventually(() => named('process')[0]);
+    await wrapped.close();
+    expect(await outcomes('process')).toEqual([[UNSET, undefined]]);
+  });
+
+  test('does not make a plain queue subscriber of its connection wait for a reply', async () => {
+    await serve(() => {});
+    subject = uniqueName();
+    wrapped.subscribe(subject, { queue: 'q', callback() {} });
+    await wrapped.flush();
+    bare.publish(subject, 'a', { reply: uniqueName() });
+    expect(await outcomes('process')).toEqual([[UNSET, undefined]]);
+  });
+
   test('that is iterated fails its span with respondError', async () => {
     const requests = await serve();
     const reply = request();
@@ -133,6 +154,13 @@ describe.each([
     async (consumer, handler) => {
       const message = await consumer.next();
       await withMessage(message, () => handler(message));
+    },
+  ],
+  [
+    'withMessages',
+    async (consumer, handler) => {
+      for await (const message of withMessages(await consumer.consume()))
+        return await handler(message);
     },
   ],
   [

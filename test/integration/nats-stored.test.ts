@@ -6,7 +6,7 @@ import { extract, inject, withMessage } from 'trace-carrier/nats';
 import { closing } from '../contract/rig.js';
 import { brokerAddress, uniqueName } from '../support/clients.js';
 import { contextOf, listen, TRACE_ID, TRACEPARENT } from '../support/values.js';
-import { setUp, spans } from '../unit/adapters/opentelemetry/sdk.js';
+import { setUp, spans } from '../unit/integrations/opentelemetry/sdk.js';
 
 const defer = closing(afterEach);
 

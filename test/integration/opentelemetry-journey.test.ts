@@ -29,17 +29,39 @@ test.each([
   });
 });
 
-function expectWaterfall(output) {
-  const rows = [...output.matchAll(/^( *└ |)(\S+ \S+) .* ·*█+·* +[\d.]+ ms$/gm)];
-  expect(rows.map(([, indent, name]) => [indent.length, withoutSuffix(name)])).toEqual(
-    CHAIN.map(([name], depth) => [depth && depth + 1, name]),
-  );
+/** The example's last consumer fails once, so the last send has two children. */
+const WATERFALL = [...CHAIN, CHAIN.at(-1)].map(([name], at) => ({
+  name,
+  depth: Math.min(at, CHAIN.length - 1),
+}));
+
+function rowsOf(output) {
+  const rows = output.matchAll(/^( *└ |)(\S+ \S+) .* (·*█+·*) +[\d.]+ ms *(.*)$/gm);
+  return [...rows].map(([, indent, name, bar, notes]) => ({
+    name: withoutSuffix(name),
+    depth: indent ? indent.length - 1 : 0,
+    bar,
+    notes,
+  }));
 }
 
-test('the waterfall example draws each span under its parent', async () => {
+function expectWaterfall(output) {
+  expect(rowsOf(output)).toMatchObject(WATERFALL);
+}
+
+test('the waterfall example draws each span under its parent, with a failure and its retry', async () => {
   const output = await runExample('waterfall');
   expectWaterfall(output);
-  expect(output).not.toContain('OTLP');
+  expect(output).not.toContain('Exported');
+
+  const [failed, retried] = rowsOf(output).slice(-2);
+  expect(failed.notes).toMatch(/^age \d+ ms, attempt 1, failed: MailServerBusy$/);
+  expect(retried.notes).toMatch(/^age \d+ ms, attempt 2$/);
+
+  // The broker hides a received message for a second.
+  const [, age] = /^age (\d+)/.exec(retried.notes);
+  expect(Number(age)).toBeGreaterThanOrEqual(900);
+  expect(retried.bar.indexOf('█')).toBeGreaterThan(failed.bar.indexOf('█'));
 });
 
 test('the waterfall example exports the same trace by OTLP when told where', async () => {
@@ -56,5 +78,7 @@ test('the waterfall example exports the same trace by OTLP when told where', asy
 
   expectWaterfall(output);
   const [, traceId] = /^trace (\w{32})/.exec(output);
-  expect(received.sort()).toEqual(CHAIN.map(([name]) => ['/v1/traces', traceId, name]).sort());
+  expect(received.sort()).toEqual(
+    WATERFALL.map(({ name }) => ['/v1/traces', traceId, name]).sort(),
+  );
 });

@@ -2,7 +2,7 @@ import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { SpanStatusCode } from '@opentelemetry/api';
 import { withMessage, wrapConsumer, wrapProducer } from 'trace-carrier/kafkajs';
 import { createTopic, eventually, kafkaClient } from '../support/clients.js';
-import * as sdk from '../unit/adapters/opentelemetry/sdk.js';
+import * as sdk from '../unit/integrations/opentelemetry/sdk.js';
 
 const { idOf, messagingSpan, spans, summaryOf } = sdk;
 const kafka = kafkaClient();
@@ -27,7 +27,15 @@ const consumed = () => ({
   'messaging.destination.partition.id': '0',
   'messaging.consumer.group.name': topic,
 });
-const at = (offset) => ({ ...consumed(), 'messaging.kafka.offset': offset });
+const storedAt = (offset) => ({
+  'messaging.destination.partition.id': '0',
+  'messaging.kafka.offset': offset,
+});
+const at = (offset) => ({
+  ...consumed(),
+  ...storedAt(offset),
+  'trace_carrier.message.age': expect.any(Number),
+});
 
 test('each record has a send span and, as its child, a process span', async () => {
   const messages = [
@@ -42,8 +50,8 @@ test('each record has a send span and, as its child, a process span', async () =
   const keyed = { 'messaging.kafka.message.key': 'k1' };
   const tombstone = { 'messaging.kafka.message.tombstone': true };
   expect(spans.map(summaryOf)).toEqual([
-    messagingSpan('send', 'kafka', topic, keyed),
-    messagingSpan('send', 'kafka', topic, tombstone),
+    messagingSpan('send', 'kafka', topic, { ...keyed, ...storedAt(0) }),
+    messagingSpan('send', 'kafka', topic, { ...tombstone, ...storedAt(1) }),
     messagingSpan('process', 'kafka', topic, { ...keyed, ...at(0) }),
     messagingSpan('process', 'kafka', topic, { ...tombstone, ...at(1) }),
   ]);

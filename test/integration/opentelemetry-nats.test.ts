@@ -3,7 +3,7 @@ import { connect } from '@nats-io/transport-node';
 import { SpanStatusCode } from '@opentelemetry/api';
 import { wrapConnection } from 'trace-carrier/nats';
 import { brokerAddress, eventually, uniqueName } from '../support/clients.js';
-import * as sdk from '../unit/adapters/opentelemetry/sdk.js';
+import * as sdk from '../unit/integrations/opentelemetry/sdk.js';
 
 const { messagingSpan, spans } = sdk;
 let connection, subject;

@@ -3,7 +3,7 @@ import { SpanStatusCode } from '@opentelemetry/api';
 import { connect } from 'amqplib';
 import { wrapChannel } from 'trace-carrier/amqplib';
 import { brokerAddress, eventually, uniqueName } from '../support/clients.js';
-import * as sdk from '../unit/adapters/opentelemetry/sdk.js';
+import * as sdk from '../unit/integrations/opentelemetry/sdk.js';
 
 const { messagingSpan, spans, summaryOf } = sdk;
 const body = Buffer.from('secret');

@@ -4,8 +4,8 @@ import { withMessage, wrapBatchHandler, wrapClient } from 'trace-carrier/sqs';
 import { attributesOf, createQueue, sqsDriver } from '../contract/drivers/sqs.js';
 import { closing } from '../contract/rig.js';
 import { SPAN_ID, TRACE_ID, TRACEPARENT } from '../support/values.js';
-import { CONSUMED, registerMeters, SENT } from '../unit/adapters/opentelemetry/meters.js';
-import * as sdk from '../unit/adapters/opentelemetry/sdk.js';
+import { CONSUMED, registerMeters, SENT } from '../unit/integrations/opentelemetry/meters.js';
+import * as sdk from '../unit/integrations/opentelemetry/sdk.js';
 
 const { spans } = sdk;
 const defer = closing(afterEach);

@@ -22,8 +22,12 @@ import {
   kafkaClient,
   uniqueName,
 } from '../support/clients.js';
-import { PROCESS_DURATION, registerMeters, SENT } from '../unit/adapters/opentelemetry/meters.js';
-import { setUp, spans } from '../unit/adapters/opentelemetry/sdk.js';
+import {
+  PROCESS_DURATION,
+  registerMeters,
+  SENT,
+} from '../unit/integrations/opentelemetry/meters.js';
+import { setUp, spans } from '../unit/integrations/opentelemetry/sdk.js';
 
 const defer = closing(afterEach);
 const names = () => spans.map(({ name }) => name);

@@ -42,7 +42,11 @@ contract(sqsDriver, (rig) => {
       const input = { MessageAttributeNames: ['own'], [list]: ['ApproximateReceiveCount'] };
       const message = await received(input, {});
       expect(read(message).headers).toEqual({ ...FIELDS, own: 'yes', AWSTraceHeader: X_RAY });
-      expect(message.Attributes).toEqual({ ApproximateReceiveCount: '1', AWSTraceHeader: X_RAY });
+      expect(message.Attributes).toEqual({
+        ApproximateReceiveCount: '1',
+        AWSTraceHeader: X_RAY,
+        SentTimestamp: rig.setting.recordsSpans ? expect.stringMatching(/^\d+$/) : undefined,
+      });
     },
   );
 

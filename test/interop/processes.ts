@@ -22,7 +22,7 @@ const RUN_TIMEOUT_MS = 55_000;
 /** The user's own settings for tracers, AWS and proxies could point a peer at a real service. */
 const USER_SETTING = /^(OTEL|AWS|_?DD|DATADOG|SENTRY)_|_PROXY$|^_X_AMZN_TRACE_ID$|^NODE_OPTIONS$/i;
 
-function environmentWith(settings: Record<string, string>) {
+export function environmentWith(settings: Record<string, string>) {
   const inherited = Object.entries(process.env).filter(([name]) => !USER_SETTING.test(name));
   return { ...Object.fromEntries(inherited), AWS_EC2_METADATA_DISABLED: 'true', ...settings };
 }

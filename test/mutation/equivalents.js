@@ -76,7 +76,7 @@ export default {
       ],
     },
   ],
-  'src/messaging/receive/note-consumed.ts': [
+  'src/messaging/receive/refusals.ts': [
     {
       reason: 'No message holds anything of an empty refusal. Leaving it out spares the search.',
       mutants: ['mergeConsumed: refusals.length === 0 -> false'],

@@ -18,7 +18,7 @@ export default {
   mutate: [
     'src/messaging/send/{decision,situation,carry-out,own-baggage,handover,trace-messages,room}.ts',
     'src/messaging/copied.ts',
-    'src/messaging/receive/{consumer,incoming,note-consumed}.ts',
+    'src/messaging/receive/{consumer,incoming,refusals}.ts',
     'src/carrier/{fingerprints,budget,fit}.ts',
     'src/runtime/settings.ts',
     // These choose the cap. The rest of each file counts bytes, and is held to the client's encoder.
@@ -46,7 +46,15 @@ export default {
   tempDirName: join(tmpdir(), `trace-carrier-mutation-${process.pid}`),
   cleanTempDir: 'always',
   ignorePatterns: [
-    ...['/*', '!/src', '!/adapters', '!/package.json', '!/tsconfig.json', '!/jest.config.js'],
+    ...[
+      '/*',
+      '!/src',
+      '!/adapters',
+      '!/integrations',
+      '!/package.json',
+      '!/tsconfig.json',
+      '!/jest.config.js',
+    ],
     ...['!/test', '/test/*', '!/test/unit', '!/test/contract', '!/test/support', '!/test/mutation'],
   ],
   disableTypeChecks: false,

@@ -11,11 +11,11 @@ const ALLOWED = [
   ['adapters/nats/a.ts', 'src/index.ts'],
   ['adapters/nats/b.ts', 'src/kit.ts'],
   ['adapters/nats/c.ts', 'adapters/nats/definition.ts'],
-  ['adapters/opentelemetry/a.ts', 'src/tracer-seam.ts'],
+  ['integrations/opentelemetry/a.ts', 'src/tracer-seam.ts'],
   ['adapters/sqs/a.ts', 'adapters/aws/headers.ts'],
   ['adapters/sns/a.ts', 'adapters/aws/headers.ts'],
   ['adapters/nats/d.ts', 'adapters/common/lookalikes.ts'],
-  ['adapters/instrumentation/a.ts', 'adapters/sqs/index.ts'],
+  ['integrations/instrumentation/a.ts', 'adapters/sqs/index.ts'],
   ['adapters/lambda/a.ts', 'adapters/sqs/definition.ts'],
 ];
 
@@ -31,12 +31,13 @@ const FORBIDDEN = [
   ['adapters/nats/x.ts', 'src/messaging/low.ts', 'past-the-kit'],
   ['adapters/nats/y.ts', 'src/tracer-seam.ts', 'past-the-kit'],
   ['adapters/aws/x.ts', 'src/values/low.ts', 'past-the-kit'],
-  ['adapters/opentelemetry/x.ts', 'src/runtime/low.ts', 'past-the-kit'],
+  ['integrations/opentelemetry/x.ts', 'src/runtime/low.ts', 'past-the-kit'],
   ['adapters/nats/z.ts', 'adapters/sqs/definition.ts', 'between-adapters'],
   ['adapters/kafkajs/x.ts', 'adapters/aws/headers.ts', 'between-adapters'],
   ['adapters/sqs/x.ts', 'adapters/sns/definition.ts', 'between-adapters'],
   ['adapters/aws/y.ts', 'adapters/sqs/definition.ts', 'between-adapters'],
-  ['adapters/instrumentation/x.ts', 'adapters/sqs/definition.ts', 'between-adapters'],
+  ['integrations/instrumentation/x.ts', 'adapters/sqs/definition.ts', 'past-the-entry-point'],
+  ['adapters/nats/w.ts', 'integrations/nestjs/index.ts', 'past-the-kit'],
   ['adapters/lambda/x.ts', 'adapters/sqs/index.ts', 'between-adapters'],
 ];
 
@@ -60,7 +61,14 @@ const cruise = (...flags: string[]) =>
     sandbox.root,
     process.execPath,
     join(CHECKOUT, 'scripts/node_modules/.bin/depcruise'),
-    ...['src', 'adapters', '--config', join(CHECKOUT, 'scripts/dependency-rules.js'), ...flags],
+    ...[
+      'src',
+      'adapters',
+      'integrations',
+      '--config',
+      join(CHECKOUT, 'scripts/dependency-rules.js'),
+      ...flags,
+    ],
   );
 
 let violations;

@@ -8,6 +8,7 @@ export const specifierOf = (entry: string) => `trace-carrier${entry === 'core' ?
 export const LOADED_PEERS = {
   opentelemetry: '@opentelemetry/api',
   instrumentation: '@opentelemetry/instrumentation',
+  register: '@opentelemetry/instrumentation',
   nestjs: '@nestjs/core',
 };
 export const WITHOUT_PEERS = ENTRIES.filter((entry) => !(entry in LOADED_PEERS));

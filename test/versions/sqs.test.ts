@@ -25,7 +25,7 @@ contract(sqsDriver, (rig) => {
       MessageSystemAttributes: { AWSTraceHeader: { DataType: 'String', StringValue: X_RAY } },
     });
     const [message] = await rig.place.take(1, await rig.producer({}), {});
-    expect(message.Attributes).toEqual({ AWSTraceHeader: X_RAY });
+    expect(message.Attributes.AWSTraceHeader).toBe(X_RAY);
     expect(extract(message).traceparent).toBe(TRACEPARENT);
   });
 

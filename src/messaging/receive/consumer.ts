@@ -1,80 +1,75 @@
-// The consumer's side: a message is read, and its handler runs in the context that it gives.
+// The consumer's side. Every way in leads here, where the application's code is run in the context
+// that its message gives.
 import { activeTracer } from '../../runtime/built-in-tracer.js';
 import { type Consumed, withConsumed } from '../../runtime/consumed.js';
-import { debug, IS_DEBUGGING } from '../../runtime/debug.js';
 import { modeFor } from '../../runtime/option-functions.js';
-import { quietly, type Settings, type SettingsSource } from '../../runtime/settings.js';
+import { quietly } from '../../runtime/settings.js';
+import { recordsSpans } from '../../runtime/spans.js';
 import type { Arrival } from '../../runtime/tracer.js';
 import type { TraceContext } from '../../values/trace-context.js';
-import type { ResolvedDefinition, Route } from '../definition.js';
 import { readMessage } from '../read-message.js';
 import { outsideHandover } from '../send/handover.js';
+import { untilAnswered } from './answers.js';
 import { arrivalOf } from './arrival.js';
+import { keepDelivery } from './deliveries.js';
 import type { Incoming } from './incoming.js';
-import { consumedOf, mergeConsumed } from './note-consumed.js';
-import { originOf } from './origins.js';
+import { applyRefusal, consumedOf, mergeConsumed, withOuterRefusals } from './refusals.js';
 
-export function extractFrom<M, H, R extends Route>(
-  definition: ResolvedDefinition<M, H, R>,
-  { message, settings }: Incoming<M, R>,
-): TraceContext | undefined {
+export function extractFrom(incoming: Incoming): TraceContext | undefined {
+  applyRefusal(incoming);
+  const { definition, message, settings } = incoming;
   if (modeFor(settings, message) === 'restart') return undefined;
   return readMessage(definition, settings, message).context;
 }
 
 /** Calls `fn` in the message's context, or in none: never in the one that is active here. */
-export function handleMessage<M, H, R extends Route, T>(
-  definition: ResolvedDefinition<M, H, R>,
-  incoming: Incoming<M, R>,
-  fn: () => T,
-  entry: 'handler' | 'withMessage' = 'handler',
-): T {
-  const { message, settings } = incoming;
-  if (!settings.enabled) return fn();
-  const tracer = activeTracer();
-  const mode = modeFor(settings, message);
-  const arrival = arrivalOf(definition, incoming, mode, tracer, entry);
-  const consumed = consumedOf(definition, settings, message, mode, arrival.baggage);
-  const handler = outsideHandover(withConsumed(consumed, fn));
-  return tracer.handle(settings.system ?? definition.system, arrival, handler);
+export function handleMessage<T>(incoming: Incoming, fn: () => T): T {
+  const { definition, message, identity, delivery } = incoming;
+  if (!incoming.settings.enabled) return fn();
+  const isRefused = applyRefusal(incoming);
+  // A client may call back from within any handler at all, whose refusals are not this message's.
+  const isInsideHandler = isRefused || incoming.way === 'withMessage';
+  if (recordsSpans()) keepDelivery(identity, delivery);
+
+  const mode = modeFor(incoming.settings, message);
+  const arrival = arrivalOf(incoming, mode);
+  const own = consumedOf(incoming, mode, arrival.baggage);
+  const consumed = isInsideHandler ? withOuterRefusals(own) : own;
+
+  const work = recordsSpans() ? untilAnswered(incoming, fn) : fn;
+  const system = incoming.settings.system ?? definition.system;
+  return activeTracer().handle(system, arrival, outsideHandover(withConsumed(consumed, work)));
 }
 
 /** Calls `fn` in the context of no single message. */
-export function handleBatch<M, H, R extends Route, T>(
-  definition: ResolvedDefinition<M, H, R>,
-  source: SettingsSource<M>,
-  messages: readonly M[],
-  route: R | undefined,
-  fn: () => T,
-): T {
+export function handleBatch<T>(system: string, members: readonly Incoming[], fn: () => T): T {
   const tracer = activeTracer();
   const arrivals: Arrival[] = [];
-  const consumed: (Consumed | undefined)[] = [];
-  for (const message of messages) {
-    const origin = originOf(definition, message);
-    const given = source.forCall(undefined, origin?.options);
-    if (tracer.makesNoLinks && trustsAll(given)) continue;
+  const each: (Consumed | undefined)[] = [];
+  let isInsideHandler = false;
+  for (const incoming of members) {
+    if (applyRefusal(incoming)) isInsideHandler = true;
+    const { mode: given, baggage } = incoming.settings;
+    const trustsAll = baggage === true && (given === 'forward' || given === 'participate');
+    if (trustsAll && tracer.makesNoLinks) continue;
 
+    // A trusted message needs its record too, or it could be taken for a copy of a refused one.
+    keepDelivery(incoming.identity, incoming.delivery);
     // What is wrong with a message is reported when it is entered.
-    const settings = quietly(given);
-    const mode = modeFor(settings, message);
-    consumed.push(consumedOf(definition, settings, message, mode, undefined));
-    if (tracer.makesNoLinks) continue;
-    const knownRoute = route ?? (origin?.route as R | undefined);
-    const incoming = { message, settings, route: knownRoute, isMistake: false };
-    arrivals.push(arrivalOf(definition, incoming, mode, tracer));
+    incoming.settings = quietly(incoming.settings);
+    const mode = modeFor(incoming.settings, incoming.message);
+    each.push(consumedOf(incoming, mode, undefined));
+    if (!tracer.makesNoLinks) arrivals.push(arrivalOf(incoming, mode));
   }
-  if (IS_DEBUGGING) {
-    debug('batch', {
-      system: definition.system,
-      destination: route?.destination,
-      messages: String(messages.length),
-    });
-  }
-  const handler = outsideHandover(withConsumed(mergeConsumed(consumed), fn));
-  return tracer.handleBatch(definition.system, arrivals, handler);
+  const own = mergeConsumed(each);
+  const consumed = isInsideHandler ? withOuterRefusals(own) : own;
+  return tracer.handleBatch(system, arrivals, outsideHandover(withConsumed(consumed, fn)));
 }
 
-function trustsAll({ mode, baggage }: Settings): boolean {
-  return baggage === true && (mode === 'forward' || mode === 'participate');
+/**
+ * Calls `fn` with nothing of the active context: no trace, no baggage and no suppression. Use it
+ * where a client calls back about no message, or starts a loop that outlives its caller.
+ */
+export function outsideContext<T>(fn: () => T): T {
+  return handleBatch('', [], fn);
 }

@@ -1,15 +1,13 @@
 // Wraps a consumer's handlers.
-import { run } from '../../runtime/active.js';
 import { debug, IS_DEBUGGING } from '../../runtime/debug.js';
 import { layerOn } from '../../runtime/layers.js';
-import type { SettingsSource } from '../../runtime/settings.js';
+import { quietly } from '../../runtime/settings.js';
 import { shared } from '../../runtime/shared.js';
-import { holdSpan } from '../../runtime/spans.js';
 import { expectFunction } from '../../values/expect.js';
-import { handleBatch, handleMessage } from './consumer.js';
-import { incomingFromClient, incomingOf } from './incoming.js';
-import type { ResolvedDefinition, Route } from '../definition.js';
-import { noteOrigin, originOf } from './origins.js';
+import type { Route } from '../definition.js';
+import { untilDone } from './answers.js';
+import { handleBatch, handleMessage, outsideContext } from './consumer.js';
+import { incomingOf, noteOrigin, type Recipient } from './incoming.js';
 
 export type Handler<This, Args extends unknown[], Result> = (this: This, ...args: Args) => Result;
 
@@ -23,122 +21,105 @@ export type LocateBatch<Args extends unknown[], M, R> = (
   ...args: Args
 ) => [messages: readonly M[], route?: R];
 
-/** `isClients` says that `outer` has a client's options, which then go with each message. */
-export function wrapMessageHandler<M, H, R extends Route, This, Args extends unknown[], Result>(
-  definition: ResolvedDefinition<M, H, R>,
-  outer: SettingsSource<M>,
-  given: Handler<This, Args, Result>,
-  locate: LocateMessage<Args, M, R> | undefined,
-  isClients: boolean,
+/** If the `way` is `'client'`, `outer` has a client's options, which then go with each message. */
+export function wrapMessageHandler<This, Args extends unknown[], Result>(
+  outer: Recipient,
+  way: 'client' | 'handler',
+  handler: Handler<This, Args, Result>,
+  locate: LocateMessage<Args, unknown, Route> = (...args) => [args[0]],
 ): Handler<This, Args, Result> {
-  const kind = `${definition.system} message`;
-  const { handler, source } = withoutEarlierWrapper(given, kind, outer);
+  return wrap(outer, 'message', handler, (recipient, args, call) => {
+    const { definition, source } = recipient;
+    const [message, route] = locate(...args);
+    if (!message) return source.current().enabled ? outsideContext(call) : call();
 
-  function wrapper(this: This, ...args: Args): Result {
-    const call = (): Result => handler.apply(this, args);
-    const located = locate?.(...args);
-    const message = located ? located[0] : (args[0] as M);
-    if (!message) return source.current().enabled ? run(undefined, call) : call();
-
-    const route = located?.[1];
-    const incoming = isClients
-      ? incomingFromClient(definition, source, message, route)
-      : incomingOf(definition, source, undefined, message, route);
+    const incoming = incomingOf(recipient, way, message, route);
     // A root stands in for the client where there is none to wrap, as for a BullMQ worker.
-    const options = isClients ? outer.options : source.rootOptions;
-    if (options && (isClients || !originOf(definition, message))) {
-      noteOrigin(definition, message, { options, route });
-    }
+    const options = way === 'client' ? outer.source.options : source.rootOptions;
+    if (options && (way === 'client' || !incoming.delivery.options)) noteOrigin(incoming, options);
 
     const doneAt = incoming.settings.enabled ? definition.doneCallbackAt?.(args) : undefined;
-    if (doneAt === undefined) return handleMessage(definition, incoming, call);
-    return handleMessage(definition, incoming, () =>
-      untilDone(message as object, args, doneAt, call),
-    );
-  }
-  return register(wrapper, handler, source, kind);
+    const work = doneAt === undefined ? call : () => untilDone(message, args, doneAt, call);
+    return handleMessage(incoming, work);
+  });
 }
 
-/** Calls a handler whose work ends when it calls the callback at `doneAt`, or when it throws. */
-function untilDone<Result>(
-  message: object,
-  args: unknown[],
-  doneAt: number,
-  call: () => Result,
-): Result {
-  const done = args[doneAt] as (...answer: unknown[]) => unknown;
-  const release = holdSpan(message);
-  args[doneAt] = (...answer: unknown[]) => {
-    release(answer[0]);
-    return done(...answer);
-  };
-  try {
-    return call();
-  } catch (error) {
-    release();
-    throw error;
-  }
-}
-
-export function wrapBatchHandler<M, H, R extends Route, This, Args extends unknown[], Result>(
-  definition: ResolvedDefinition<M, H, R>,
-  outer: SettingsSource<M>,
-  given: Handler<This, Args, Result>,
-  locate: LocateBatch<Args, M, R> | undefined,
+export function wrapBatchHandler<This, Args extends unknown[], Result>(
+  outer: Recipient,
+  handler: Handler<This, Args, Result>,
+  locate: LocateBatch<Args, unknown, Route> = (...args) => [args[0] as unknown[]],
 ): Handler<This, Args, Result> {
-  const kind = `${definition.system} batch`;
-  const { handler, source } = withoutEarlierWrapper(given, kind, outer);
+  return wrap(outer, 'batch', handler, (recipient, args, call) => {
+    const { definition, source } = recipient;
+    const [located, route] = locate(...args);
+    const members = (Array.isArray(located) ? located : []).map((message: unknown) => {
+      const incoming = incomingOf(recipient, 'batch', message, route);
+      // The handler enters each message with `withMessage`, which must not trust it any more than this.
+      if (source.options) noteOrigin(incoming, source.over(incoming.delivery.options));
+      return incoming;
+    });
 
-  function wrapper(this: This, ...args: Args): Result {
-    const call = (): Result => handler.apply(this, args);
-    const [located, route] = locate ? locate(...args) : [args[0] as readonly M[]];
-    const messages: readonly M[] = Array.isArray(located) ? located : [];
-
-    // The handler enters each message with `withMessage`, which must not trust it any more than this.
-    const own = source.options;
-    if (own) {
-      for (const message of messages) {
-        const earlier = originOf(definition, message);
-        const options = earlier ? source.over(earlier.options) : own;
-        noteOrigin(definition, message, { options, route: route ?? earlier?.route });
-      }
+    if (!(members[0]?.settings ?? source.current()).enabled) return call();
+    const { system } = definition;
+    if (IS_DEBUGGING) {
+      debug('batch', { system, destination: route?.destination, messages: String(members.length) });
     }
+    return handleBatch(system, members, call);
+  });
+}
 
-    const clientOptions = originOf(definition, messages[0] as M)?.options;
-    if (!source.forCall(undefined, clientOptions).enabled) return call();
-    return handleBatch(definition, source, messages, route, call);
+/**
+ * For a client's other callbacks about a message, such as its events. Calls `fn` in the context of
+ * the message, by the options of `handler`, which is a wrapped one. It starts no span, but `fn` runs
+ * under that of the message once there is one. A `withMessage` in `fn` starts none either, unless
+ * `fn` `mayHandle` the message itself.
+ */
+export function besideHandler<T>(
+  handler: object,
+  message: unknown,
+  fn: () => T,
+  { mayHandle = false } = {},
+): T {
+  const recipient = shared.handlers.get(handler)?.recipient as Recipient | undefined;
+  if (!recipient?.source.current().enabled) return fn();
+  if (!message) return outsideContext(fn);
+  const incoming = incomingOf(recipient, 'listener', message);
+  // The handler has reported what is wrong with the message.
+  if (incoming.delivery.processings) incoming.settings = quietly(incoming.settings);
+  incoming.delivery.isInListener = !mayHandle;
+  try {
+    return handleMessage(incoming, fn);
+  } finally {
+    incoming.delivery.isInListener = false;
   }
-  return register(wrapper, handler, source, kind);
 }
 
 /**
  * A handler that this adapter has wrapped already is wrapped anew, so that it acts once, and the
  * options that it has stand. Another adapter's wrapper reads other messages, so it stays.
  */
-function withoutEarlierWrapper<M, F extends object>(
-  given: F,
-  kind: string,
-  outer: SettingsSource<M>,
-): { handler: F; source: SettingsSource<M> } {
+function wrap<This, Args extends unknown[], Result>(
+  { definition, source: outer }: Recipient,
+  takes: 'message' | 'batch',
+  given: Handler<This, Args, Result>,
+  enter: (recipient: Recipient, args: Args, call: () => Result) => Result,
+): Handler<This, Args, Result> {
   expectFunction(given, 'handler');
-  const earlier = shared.handlers.get(given);
-  const isSameKind = earlier !== undefined && (earlier.kind ?? kind) === kind;
-  if (!isSameKind) return { handler: given, source: outer };
-  const earlierLayer = earlier.layer ?? { options: earlier.options, below: [] };
-  return {
-    handler: earlier.handler as F,
-    source: outer.withLayer(layerOn(outer.layer, earlierLayer)),
-  };
-}
+  const kind = `${definition.system} ${takes}`;
+  const wrapped = shared.handlers.get(given);
+  const earlier = (wrapped?.kind ?? kind) === kind ? wrapped : undefined;
+  const handler = (earlier?.handler ?? given) as typeof given;
+  const earlierLayer = earlier && (earlier.layer ?? { options: earlier.options, below: [] });
+  const source = earlierLayer ? outer.withLayer(layerOn(outer.layer, earlierLayer)) : outer;
+  const recipient = { definition, source };
 
-function register<M, F extends (...args: never[]) => unknown>(
-  wrapper: F,
-  handler: { length: number },
-  { options = {}, layer }: SettingsSource<M>,
-  kind: string,
-): F {
+  function wrapper(this: This, ...args: Args): Result {
+    return enter(recipient, args, () => handler.apply(this, args));
+  }
   if (IS_DEBUGGING) debug('wrap', { handler: kind });
-  shared.handlers.set(wrapper, { handler, options, kind, layer });
+  const { options = {}, layer } = source;
+  shared.handlers.set(wrapper, { handler, options, kind, layer, recipient });
   // Some clients look at how many parameters a handler has, to decide what to pass to it.
-  return Object.defineProperty(wrapper, 'length', { value: handler.length });
+  Object.defineProperty(wrapper, 'length', { value: handler.length });
+  return Object.defineProperty(wrapper, 'name', { value: handler.name });
 }

@@ -8,18 +8,24 @@ import {
   removeW3CHeaders,
   wholeDraft,
 } from '../../carrier/draft.js';
-import { isCompanion, isTraceHeader } from '../../carrier/header-names.js';
+import { isBaggageHeader, isCompanion, isTraceHeader } from '../../carrier/header-names.js';
 import { readAllowedBaggage, readTraceparent } from '../../carrier/read-w3c.js';
-import { isClean, rawValue, type Scan } from '../../carrier/scan.js';
+import { isClean, type Scan } from '../../carrier/scan.js';
 import { involvesOtherFormats, planOtherFormats } from '../../carrier/write-formats.js';
 import { QUIET } from '../../runtime/events.js';
 import type { Settings } from '../../runtime/settings.js';
 import { type Baggage, baggageText } from '../../values/baggage.js';
 import type { TraceContext } from '../../values/trace-context.js';
-import { baggageTextOf, membersCopiedInto } from '../copied.js';
+import { baggageHeadersIn, membersCopiedInto } from '../copied.js';
 import type { ResolvedDefinition, Route } from '../definition.js';
 import type { Decision } from './decision.js';
-import { draftWithOwnBaggage, hasGrown, trimOwnBaggage } from './own-baggage.js';
+import {
+  draftWithOwnBaggage,
+  hasGrown,
+  hasCorrelationContext,
+  trimOwnBaggage,
+  withHandlersList,
+} from './own-baggage.js';
 import type { Send } from './send.js';
 
 /** `context` is what the message is to carry. It can carry baggage without one. */
@@ -95,7 +101,7 @@ export function purge<M, H, R extends Route>(
 }
 
 function isPurged(name: string, settings: Settings): boolean {
-  if (name.toLowerCase() === 'baggage') return settings.baggage !== false;
+  if (isBaggageHeader(name)) return settings.baggage !== false;
   return isTraceHeader(name, settings.aliases) || isCompanion(name);
 }
 
@@ -110,12 +116,10 @@ function settingsForKept<M, H, R extends Route>(
   { settings, consumed }: Send<M, H, R>,
   scan: Scan<H>,
 ): Settings {
-  const own = settings.baggage;
-  if (consumed?.allowedKeys === undefined || own === false) return settings;
-  const header = baggageTextOf(rawValue(scan, 'baggage', QUIET));
-  if (membersCopiedInto(header, consumed).length === 0) return settings;
-  const baggage = consumed.allowedKeys.filter((key) => own === true || own.includes(key));
-  return { ...settings, baggage };
+  if (consumed?.allowedKeys === undefined) return settings;
+  const isCopy = (header: string): boolean => membersCopiedInto(header, consumed).length > 0;
+  const isCopied = hasCorrelationContext(scan) || baggageHeadersIn(scan).some(isCopy);
+  return isCopied ? withHandlersList(settings, consumed) : settings;
 }
 
 /** A kept context is not this service's to edit. Only a baggage list and the broker's caps cut it. */

@@ -5,6 +5,7 @@ import { randomUUID } from 'node:crypto';
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startFauxqs } from '../../brokers/fauxqs.js';
+import type { NodeName } from '../../support/nodes.js';
 import { createProject, INSTALLED } from '../project.js';
 
 export interface Application {
@@ -109,7 +110,7 @@ const STYLES = {
 export type Style = keyof typeof STYLES;
 export const ALL_STYLES = Object.keys(STYLES) as Style[];
 
-function entryOf(applications: Application[], style: Style, scenarios: string): string {
+export function entryOf(applications: Application[], style: Style, scenarios: string): string {
   const statements: string[] = [];
   const apps = applications.map(({ file, imports, flows }) => {
     const parts = Object.entries(imports).map(([from, names]) => {
@@ -129,13 +130,14 @@ interface Setup {
   order?: string[];
   config?: object;
   auto?: object;
+  sdk?: 2 | 3;
 }
 
-/** Gives the test file a project, and an SNS emulator. */
-export function useProject() {
+/** Gives the test file a project, and an SNS emulator. See `createProject` for `further`. */
+export function useProject(node: NodeName = 24, further?: string) {
   let project: ReturnType<typeof createProject>, fauxqs;
   beforeAll(async () => {
-    project = createProject(new URL('apps', import.meta.url));
+    project = createProject(new URL('apps', import.meta.url), further);
     fauxqs = await startFauxqs();
   });
   afterAll(async () => {
@@ -153,14 +155,15 @@ export function useProject() {
       ? ['--import', './telemetry.mjs']
       : ['--require', './telemetry.cjs'];
     const env = { SETUP: JSON.stringify(setup), SNS_ENDPOINT: fauxqs.endpoint };
-    const { stdout } = await project.node([...preload, file, ...args], env);
+    const { stdout } = await project.node([...preload, file, ...args], env, node);
     return JSON.parse(stdout);
   }
 
   return {
     write,
     runFile,
-    node: (args: string[]) => project.node(args),
+    path: (file: string) => join(project.folder, file),
+    node: (args: string[], env?: Record<string, string>) => project.node(args, env, node),
 
     /** A package is hooked by the name of its folder, so an alias has to be copied to that name. */
     installOlder(name: string, alias: string) {

@@ -118,12 +118,20 @@ test.each([
   const { exports } = JSON.parse(readFileSync(`${process.env.BUILT_PACKAGE}/package.json`, 'utf8'));
   // The NestJS module needs Nest, which this project does not have.
   const others = Object.keys(exports)
-    .filter((path) => !['./instrumentation', './nestjs', './package.json'].includes(path))
+    .filter(
+      (path) => !['./instrumentation', './register', './nestjs', './package.json'].includes(path),
+    )
     .map((path) => `trace-carrier${path.slice(1)}`);
 
-  // The package is CommonJS, so it is in this cache however it was loaded.
+  // A synchronous hook sees both `require` and `import`.
   const script = `(async () => {
-    const isLoaded = () => require.resolve('@opentelemetry/instrumentation') in require.cache;
+    const asked = new Set();
+    const resolve = (specifier, context, next) => {
+      asked.add(specifier);
+      return next(specifier, context);
+    };
+    require('node:module').registerHooks({ resolve });
+    const isLoaded = () => asked.has('@opentelemetry/instrumentation');
     ${others.map(load).join('\n')}
     const before = isLoaded();
     ${load('trace-carrier/instrumentation')}

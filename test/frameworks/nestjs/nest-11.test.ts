@@ -1,3 +1,6 @@
 import { testSupportedVersion } from './supported.js';
 
-testSupportedVersion(11, { hasSqs: true });
+testSupportedVersion(11, {
+  hasSqs: true,
+  modes: ['built-in', 'instrumentation alone', 'beside the instrumentation'],
+});

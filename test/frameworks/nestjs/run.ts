@@ -4,7 +4,12 @@ import { createProject } from '../project.js';
 
 /** `bare` has no module, and `built-in` has the module and no OpenTelemetry. */
 export type Mode =
-  'bare' | 'built-in' | 'OpenTelemetry' | 'beside the instrumentation' | 'instrumentation alone';
+  | 'bare'
+  | 'built-in'
+  | 'OpenTelemetry'
+  | 'beside the instrumentation'
+  | 'instrumentation alone'
+  | 'instrumentation alone, with require';
 
 interface Active {
   traceId?: string;
@@ -41,7 +46,7 @@ export async function run(major: number, mode: Mode, scenarios: string[]): Promi
   const installed = fileURLToPath(new URL(`versions/${major}/node_modules`, import.meta.url));
   const project = createProject(new URL('apps', import.meta.url), installed);
   try {
-    const { stdout } = await project.node(['main.mjs', String(major), mode, ...scenarios]);
+    const { stdout } = await project.node(['main.cjs', String(major), mode, ...scenarios]);
     return JSON.parse(stdout);
   } finally {
     project.remove();

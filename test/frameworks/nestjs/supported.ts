@@ -25,6 +25,7 @@ const ERRORS = {
   'throws at once': 'Refusal',
   'stream fails': 'Refusal',
   'second throws': 'Refusal',
+  'factory throws': 'Refusal',
   'guard throws': 'Denial',
   'pipe throws': 'Malformed',
   'filter translates': 'Translated',
@@ -56,7 +57,7 @@ const behaviourOf = (report: Report, prefix: string) =>
   );
 
 /** Each delivery has one process span below the one send span, and the work is done while it is open. */
-function expectSpansOfMessage(report: Report, name: string) {
+export function expectSpansOfMessage(report: Report, name: string) {
   const { sends, processes } = spansOf(report, name);
   const errors = [{ ...ERRORS, ...EXCEPTIONS }[lastOf(name)] ?? 'none', 'none'].slice(
     0,
@@ -74,8 +75,16 @@ function expectSpansOfMessage(report: Report, name: string) {
   return { send: sends[0], process: processes[0] };
 }
 
-export function testSupportedVersion(major: number, { hasSqs }: { hasSqs: boolean }) {
-  const compared = [...SERVERS.map((each) => `messages:${each.join(':')}`), 'bullmq', 'golevelup'];
+export function testSupportedVersion(
+  major: number,
+  { hasSqs, modes }: { hasSqs: boolean; modes: Mode[] },
+) {
+  const compared = [
+    ...SERVERS.map((each) => `messages:${each.join(':')}`),
+    'bullmq',
+    'golevelup',
+    'subclasses',
+  ];
   const clients = TRANSPORTS.map((transport) => `clients:${transport}`);
   const further = [
     ...[...TRANSPORTS, ...WITHOUT_HEADERS, 'missing members', 'disabled'].map(
@@ -107,10 +116,10 @@ export function testSupportedVersion(major: number, { hasSqs }: { hasSqs: boolea
     expect(lostContexts(bare, name, /handler/)).toHaveLength(1);
   });
 
-  describe.each<Mode>(['built-in', 'OpenTelemetry', 'beside the instrumentation'])('%s', (mode) => {
+  describe.each(modes)('%s', (mode) => {
     const hasSpans = mode !== 'built-in';
     // The instrumentation would trace what the further scenarios leave untraced.
-    const isAlone = mode !== 'beside the instrumentation';
+    const isAlone = !mode.includes('instrumentation');
     let report: Report;
     beforeAll(async () => {
       report = await run(major, mode, [...compared, ...clients, ...(isAlone ? further : [])]);
@@ -182,19 +191,38 @@ export function testSupportedVersion(major: number, { hasSqs }: { hasSqs: boolea
       });
     });
 
-    test.each(['bullmq', 'golevelup'])('%s behaves as it does without the module', (prefix) => {
-      expect(behaviourOf(report, prefix)).toEqual(behaviourOf(bare, prefix));
-    });
+    test.each(['bullmq', 'golevelup', 'subclasses'])(
+      '%s behaves as it does without the module',
+      (prefix) => {
+        expect(behaviourOf(report, prefix)).toEqual(behaviourOf(bare, prefix));
+      },
+    );
 
     test.each([
       ...['first', 'second', 'third', 'throws', 'scoped'].map((act) => `bullmq/${act}`),
       'golevelup/subscriber',
       'golevelup/rpc',
+      'golevelup/overridden',
+      'subclasses',
       ...(hasSqs && isAlone ? ['sqs'] : []),
     ])('%s is traced', (prefix) => {
       expect(lostContexts(report, prefix)).toEqual([]);
       if (!hasSpans) return;
       for (const [name] of requestsOf(report, prefix)) expectSpansOfMessage(report, name);
+    });
+
+    test.each(['bullmq/scoped', 'NATS/hybrid/scoped/waits'])(
+      '%s is handled by an instance that is built for it',
+      (name) => {
+        const places = report.requests[name].notes.map(({ place }) => place);
+        expect(places.slice(0, 2)).toEqual(['factory', 'constructor']);
+      },
+    );
+
+    test('overrides get what they get without the module, and methods look the same', () => {
+      expect(bare.facts.subclasses.isSameChannel).toBe(true);
+      expect(report.facts.subclasses).toEqual(bare.facts.subclasses);
+      expect(report.facts.golevelup.hasDefaultTag).toBe(true);
     });
 
     test('both jobs of a flow are traced', () => {
@@ -224,6 +252,12 @@ export function testSupportedVersion(major: number, { hasSqs }: { hasSqs: boolea
         for (const [name] of SERVERS.flatMap((server) => requestsOf(report, server.join('/')))) {
           if (lastOf(name) in EXCEPTIONS) expectSpansOfMessage(report, name);
         }
+      });
+
+      test("spans have the pattern that a client's subclass sent and a server's subclass added", () => {
+        const { sends, processes } = spansOf(report, 'subclasses/request');
+        const patterns = [...sends, ...processes].map((span) => span.attributes['nestjs.pattern']);
+        expect(patterns).toEqual(['v2.orders', 'v2.orders']);
       });
 
       test("an RPC's reply is in the request's trace", () => {

@@ -12,13 +12,18 @@ afterAll(() => rmSync(root, { recursive: true }));
 /** File by file, with the library as a package that refers to itself. Gives the fixtures' folder. */
 export async function transpile(format: 'esm' | 'cjs') {
   const outdir = join(root, format);
-  const folders = ['src', 'adapters', 'examples/support', 'test/support', FIXTURES];
+  const folders = ['src', 'adapters', 'integrations', 'examples/support', 'test/support', FIXTURES];
   const entryPoints = folders.map((folder) => `${folder}/**/*.ts`);
   await build({ entryPoints, outdir, outbase: '.', format, platform: 'node', target: 'node20' });
   const manifest = {
     name: 'trace-carrier',
     type: format === 'esm' ? 'module' : 'commonjs',
-    exports: { '.': './src/index.js', './*': './adapters/*/index.js' },
+    exports: {
+      '.': './src/index.js',
+      './opentelemetry': './integrations/opentelemetry/index.js',
+      './instrumentation': './integrations/instrumentation/index.js',
+      './*': './adapters/*/index.js',
+    },
   };
   writeFileSync(join(outdir, 'package.json'), JSON.stringify(manifest));
   symlinkSync(resolve('node_modules'), join(outdir, 'node_modules'), 'junction');

@@ -25,6 +25,8 @@ export async function main(QueueUrl: string, given: aws.SendMessageCommandInput)
 
   const { Messages = [] } = await client.send(new aws.ReceiveMessageCommand({ QueueUrl }));
   await standaloneBatch(Messages);
+  for await (const { ReceiptHandle } of traced.withMessages(Messages))
+    core.recordError(ReceiptHandle?.length);
   await Promise.all(Messages.map(standalone));
   await Promise.all(Messages.map(traced.wrapHandler(async (message) => message.ReceiptHandle)));
   for (const message of Messages) {

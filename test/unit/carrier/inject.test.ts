@@ -151,8 +151,8 @@ test('inherited headers and the getters of a class are in the copy', () => {
       return this.#id;
     }
   }
-  expect(amqplib.inject(contextOf(), new PublishOptions())).toEqual({
-    messageId: 'm1',
-    headers: { inherited: 1, traceparent: TRACEPARENT },
-  });
+  const copy = amqplib.inject(contextOf(), new PublishOptions());
+  expect(copy).toBeInstanceOf(PublishOptions);
+  expect(copy.messageId).toBe('m1');
+  expect(copy.headers).toEqual({ inherited: 1, traceparent: TRACEPARENT });
 });

@@ -1,8 +1,8 @@
 // What a handler refused, and for how long that is remembered.
-import { expect, jest, test } from '@jest/globals';
-import { Baggage, run, TraceContext } from 'trace-carrier';
+import { describe, expect, jest, test } from '@jest/globals';
+import { Baggage, current, run, TraceContext } from 'trace-carrier';
 import { contextOf, OTHER_TRACEPARENT, TRACEPARENT } from '../../support/values.js';
-import { adapter, batchHandler, handler, sent } from '../adapters/opentelemetry/memory.js';
+import { adapter, batchHandler, handler, sent } from '../integrations/opentelemetry/memory.js';
 
 const stranger = { headers: { traceparent: OTHER_TRACEPARENT, baggage: 'role=admin' } };
 const friend = { headers: { traceparent: TRACEPARENT }, isFriend: true };
@@ -65,4 +65,57 @@ test("a handler's list holds for a nested read of the baggage in an envelope", (
     baggage: [],
   });
   expect(inside({ body: stranger.headers }).baggage.size).toBe(0);
+});
+
+describe.each([
+  ['a handler', (fn, options) => handler(fn, options)(structuredClone(stranger))],
+  [
+    'a batch handler',
+    (fn, options) => batchHandler(([one]) => fn(one), options)([structuredClone(stranger), {}]),
+  ],
+])('what %s has refused', (_, handle) => {
+  const RESTART = { mode: 'restart' };
+
+  test.each([
+    ['withMessage', (copy, fn) => adapter.withMessage(copy, fn)],
+    ['a wrapped handler', (copy, fn) => handler(fn)(copy)],
+  ])('stays refused in %s of a copy of the message', (_, enter) => {
+    const inCopy = (message) => enter(structuredClone(message), () => [current(), relay(message)]);
+    const [context, headers] = handle(inCopy, RESTART);
+    expect(String(context)).not.toContain(OTHER_TRACEPARENT.split('-')[1]);
+    expect(headers).toEqual({ traceparent: context.traceparent });
+    expect(handle(inCopy, { baggage: ['tenant'] })[1]).toEqual({ traceparent: OTHER_TRACEPARENT });
+  });
+
+  test('stays refused in withMessage of another message, however deep', () => {
+    const nest = (message, depth) =>
+      depth === 0
+        ? [adapter.extract(message), relay(message)]
+        : adapter.withMessage(
+            { headers: { baggage: `n=${depth}` } },
+            () => nest(message, depth - 1),
+            RESTART,
+          );
+    for (const depth of [1, 40]) {
+      const [context, headers] = handle((message) => nest(message, depth), RESTART);
+      expect(context).toBeUndefined();
+      expect(JSON.stringify(headers)).not.toMatch(new RegExp(`admin|${OTHER_TRACEPARENT}`));
+    }
+  });
+
+  test('does not keep another message from its own trace', () => {
+    const inFriend = () =>
+      adapter.withMessage({ ...friend, headers: { ...friend.headers } }, current);
+    expect(handle(inFriend, RESTART).traceparent).toBe(TRACEPARENT);
+  });
+});
+
+test('a trusted message of a batch is no copy of a refused one in the same trace', () => {
+  const mode = (message) => (message.isFriend ? 'forward' : 'restart');
+  const messages = [structuredClone(friend), { headers: { traceparent: TRACEPARENT } }];
+  const contextsOf = batchHandler((all) => all.map((one) => adapter.extract(one)), { mode });
+  expect(contextsOf(messages).map((context) => context?.traceparent)).toEqual([
+    TRACEPARENT,
+    undefined,
+  ]);
 });

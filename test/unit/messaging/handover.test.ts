@@ -2,7 +2,7 @@
 import { describe, expect, test } from '@jest/globals';
 import { defineAdapter, run } from 'trace-carrier';
 import { contextOf, listen, OTHER_TRACEPARENT, TRACEPARENT } from '../../support/values.js';
-import { setUp, spans, traceparentOf } from '../adapters/opentelemetry/sdk.js';
+import { setUp, spans, traceparentOf } from '../integrations/opentelemetry/sdk.js';
 
 const definition = {
   system: 'layers',

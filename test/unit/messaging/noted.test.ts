@@ -4,7 +4,7 @@ import { defaultGetter } from 'trace-carrier/kit';
 import { currentConsumed } from '../../../src/runtime/consumed.js';
 import { contextOf, OTHER_TRACEPARENT, TRACEPARENT } from '../../support/values.js';
 import { useWarnings } from '../../support/warnings.js';
-import { setUp, spans } from '../adapters/opentelemetry/sdk.js';
+import { setUp, spans } from '../integrations/opentelemetry/sdk.js';
 import { adapterWith, send } from './narrow.js';
 
 useWarnings();

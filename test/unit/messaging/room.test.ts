@@ -3,7 +3,7 @@ import { describe, expect, test } from '@jest/globals';
 import { Baggage, defineAdapter, run } from 'trace-carrier';
 import { byteLength } from 'trace-carrier/kit';
 import { contextOf, listen, OTHER_TRACEPARENT, TRACEPARENT } from '../../support/values.js';
-import { setUp, spans } from '../adapters/opentelemetry/sdk.js';
+import { setUp, spans } from '../integrations/opentelemetry/sdk.js';
 
 const FIELDS = { traceparent: TRACEPARENT, tracestate: 'a=1,b=2', baggage: 'user=7' };
 const STORED = { traceparent: OTHER_TRACEPARENT, tracestate: 'y=8,z=9', baggage: 'job=33' };

@@ -2,7 +2,7 @@
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { configure, current } from 'trace-carrier';
 import { TRACE_ID } from '../../support/values.js';
-import { adapter, handler, incoming } from '../adapters/opentelemetry/memory.js';
+import { adapter, handler, incoming } from '../integrations/opentelemetry/memory.js';
 
 function receivedBy(clientOptions) {
   const message = incoming({ baggage: 'a=1,b=2,c=3' });

@@ -5,6 +5,8 @@
 // It passes its clients and handlers through `made`, which gives them back as they are unless a
 // scenario wraps them by hand.
 /* eslint-disable @typescript-eslint/no-require-imports */
+const { context } = require('@opentelemetry/api');
+const { suppressTracing } = require('@opentelemetry/core');
 const { subscribe } = require('node:diagnostics_channel');
 const { handle, report, request, sleep, timesHandled, until } = require('./harness.cjs');
 
@@ -48,6 +50,12 @@ async function exchange(flows, ...steps) {
 const scenarios = {
   async first(apps) {
     await exchange(await open(apps), 'a', 'b', 'c');
+  },
+
+  /** OpenTelemetry suppresses tracing in a request that it ignores, such as a health check. */
+  async startedWhileIgnored(apps) {
+    const flows = await context.with(suppressTracing(context.active()), () => open(apps));
+    await exchange(flows, 'a', 'b', 'c');
   },
 
   async whole(apps) {

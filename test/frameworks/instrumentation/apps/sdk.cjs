@@ -8,7 +8,7 @@ const THEIRS = {
   'aws-sdk': 'AwsInstrumentation',
 };
 
-function startProvider(instrumentations) {
+function startSdk2(instrumentations) {
   const sdk = require('@opentelemetry/sdk-trace-node');
   const exporter = new sdk.InMemorySpanExporter();
   new sdk.NodeTracerProvider({
@@ -18,13 +18,30 @@ function startProvider(instrumentations) {
   return exporter;
 }
 
+/** This loads in far less time than `NodeSDK`, which brings every exporter with it. */
+function startSdk3(instrumentations) {
+  const { context, propagation, trace } = require('@opentelemetry/api');
+  const { AsyncLocalStorageContextManager } = require('@opentelemetry/context-async-hooks');
+  const core = require('@opentelemetry/core');
+  const sdk = require('@opentelemetry/sdk-trace');
+  const exporter = new sdk.InMemorySpanExporter();
+  const spanProcessors = [new sdk.SimpleSpanProcessor({ exporter })];
+  const propagators = [new core.W3CTraceContextPropagator(), new core.W3CBaggagePropagator()];
+  context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+  propagation.setGlobalPropagator(new core.CompositePropagator({ propagators }));
+  trace.setGlobalTracerProvider(new sdk.TracerProvider({ spanProcessors }));
+  registerInstrumentations({ instrumentations });
+  return exporter;
+}
+
 function startNodeSdk(instrumentations) {
-  const { NodeSDK, tracing } = require('@opentelemetry/sdk-node');
-  const exporter = new tracing.InMemorySpanExporter();
+  const { NodeSDK } = require('@opentelemetry/sdk-node');
+  const sdk = require('@opentelemetry/sdk-trace');
+  const exporter = new sdk.InMemorySpanExporter();
   new NodeSDK({
     autoDetectResources: false,
     resourceDetectors: [],
-    spanProcessors: [new tracing.SimpleSpanProcessor(exporter)],
+    spanProcessors: [new sdk.SimpleSpanProcessor({ exporter })],
     metricReaders: [],
     logRecordProcessors: [],
     instrumentations,
@@ -33,7 +50,7 @@ function startNodeSdk(instrumentations) {
 }
 
 module.exports = function start(TraceCarrierInstrumentation) {
-  const { order = ['ours'], config, auto } = JSON.parse(process.env.SETUP);
+  const { order = ['ours'], config, auto, sdk = 3 } = JSON.parse(process.env.SETUP);
   const warnings = [];
   process.on('warning', ({ name, message }) => {
     if (name === 'TraceCarrierWarning') warnings.push(message);
@@ -47,6 +64,7 @@ module.exports = function start(TraceCarrierInstrumentation) {
     }
     return new (require(`@opentelemetry/instrumentation-${name}`)[THEIRS[name]])();
   });
+  const startProvider = sdk === 2 ? startSdk2 : startSdk3;
   const exporter = (order.includes('auto') ? startNodeSdk : startProvider)(instrumentations);
   globalThis.telemetry = { ours, exporter, warnings };
 };

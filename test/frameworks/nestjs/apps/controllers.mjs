@@ -1,5 +1,5 @@
 // Controllers, with a guard, a pipe and filters. A message's `act` says what they do with it.
-import { common, decorate, micro, note, Refusal, rx, sleep } from './harness.mjs';
+import { common, decorate, micro, note, reached, Refusal, rx, sleep } from './harness.mjs';
 
 class Denial extends Refusal {}
 class Malformed extends Refusal {}
@@ -49,9 +49,12 @@ const fail = (error) => {
 };
 
 function handle({ name, act }, suffix = '') {
-  const isFirst = note(name, `handler${suffix}`) === 1;
+  const times = note(name, `handler${suffix}`);
+  const isFirst = times === 1;
   const end = () => note(name, `end${suffix}`);
-  const later = (fn) => sleep(suffix ? 40 : 15).then(() => (end(), fn()));
+  // A pattern's second handler ends last, however busy the machine is.
+  const turn = () => (suffix ? reached(name, 'end', times).then(() => sleep(15)) : sleep(15));
+  const later = (fn) => turn().then(() => (end(), fn()));
   const stream = rx.interval(8).pipe(rx.take(3), rx.tap({ complete: end }));
   const failing = (error) => later(() => (isFirst ? fail(error) : 'done'));
 
@@ -84,13 +87,32 @@ function handle({ name, act }, suffix = '') {
   }
 }
 
+/** A request-scoped provider, for the controllers that have that scope. */
+export const tenant = {
+  provide: 'tenant',
+  scope: common.Scope.REQUEST,
+  inject: [micro.CONTEXT],
+  async useFactory(request) {
+    const { name, act } = request.getData();
+    await sleep(1);
+    note(name, 'factory');
+    if (act !== 'factory throws') return { name };
+    settle(request.getContext(), false);
+    throw new Refusal();
+  },
+};
+
 /** A controller with one handler, which has these decorators. */
 export function controllerOf(decorators, { scope, suffix } = {}) {
   class Controller {
+    constructor(tenant) {
+      if (tenant) note(tenant.name, 'constructor');
+    }
     handle(data) {
       return handle(data, suffix);
     }
   }
+  if (scope) common.Inject('tenant')(Controller, undefined, 0);
   micro.Payload(pipe)(Controller.prototype, 'handle', 0);
   const guards = suffix ? [] : [common.UseGuards(guard)];
   decorate(Controller, [...decorators, ...guards, common.UseFilters(...filters)], 'handle');

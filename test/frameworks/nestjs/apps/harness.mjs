@@ -2,16 +2,19 @@
 // The arguments of the process are Nest's major version, the mode and the scenarios.
 import { context, propagation, ROOT_CONTEXT, trace } from '@opentelemetry/api';
 import { randomUUID } from 'node:crypto';
-import { createRequire, register } from 'node:module';
+import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const [major, mode] = process.argv.slice(2);
-const hasModule = !['bare', 'instrumentation alone'].includes(mode);
+const hasModule = mode !== 'bare' && !mode.startsWith('instrumentation alone');
 const hasInstrumentation = mode.includes('instrumentation');
 const hasOpenTelemetry = hasInstrumentation || mode === 'OpenTelemetry';
 
-/** Nest 12 is made of ES modules, and the older ones are CommonJS. Everything is loaded likewise. */
-const isEsm = Number(major) >= 12;
+/**
+ * Nest 12 is made of ES modules, and the older ones are CommonJS. Everything is loaded likewise,
+ * unless the mode is that of a CommonJS application on Nest 12.
+ */
+const isEsm = Number(major) >= 12 && !mode.endsWith('with require');
 const require = createRequire(import.meta.url);
 export const load = async (name) => (isEsm ? import(name) : require(name));
 
@@ -21,19 +24,18 @@ process.on('warning', ({ name, message }) => {
 });
 
 async function startOpenTelemetry() {
-  const sdk = require('@opentelemetry/sdk-trace-node');
+  const { NodeSDK } = require('@opentelemetry/sdk-node');
+  const sdk = require('@opentelemetry/sdk-trace');
   const exporter = new sdk.InMemorySpanExporter();
-  new sdk.NodeTracerProvider({
-    spanProcessors: [new sdk.SimpleSpanProcessor(exporter)],
-  }).register();
+  new NodeSDK({
+    autoDetectResources: false,
+    spanProcessors: [new sdk.SimpleSpanProcessor({ exporter })],
+    metricReaders: [],
+    logRecordProcessors: [],
+  }).start();
 
   if (hasInstrumentation) {
-    const { TraceCarrierInstrumentation } = await load('trace-carrier/instrumentation');
-    const { registerInstrumentations } = require('@opentelemetry/instrumentation');
-    registerInstrumentations({ instrumentations: [new TraceCarrierInstrumentation()] });
-    const include = ['amqplib', 'amqp-connection-manager', 'bullmq', 'kafkajs', 'mqtt'];
-    const data = { include: [...include, '@nats-io/transport-node'] };
-    if (isEsm) register('@opentelemetry/instrumentation/hook.mjs', import.meta.url, { data });
+    await load('trace-carrier/register');
   } else {
     (await load('trace-carrier/opentelemetry')).useOpenTelemetry();
   }
@@ -47,7 +49,7 @@ export const rx = require('rxjs');
 export const common = await load('@nestjs/common');
 export const { NestFactory } = await load('@nestjs/core');
 export const micro = await load('@nestjs/microservices');
-const { TraceCarrierModule } = await load('trace-carrier/nestjs');
+const { TraceCarrierModule } = hasModule ? await load('trace-carrier/nestjs') : {};
 
 /** What a root module imports. */
 export const tracing = (options) => (hasModule ? [TraceCarrierModule.forRoot(options)] : []);

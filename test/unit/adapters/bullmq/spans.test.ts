@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { withMessage, wrapFlowProducer, wrapQueue } from 'trace-carrier/bullmq';
-import { exportedText, setUp, spans } from '../opentelemetry/sdk.js';
+import { exportedText, setUp, spans } from '../../integrations/opentelemetry/sdk.js';
 
 const add = () => undefined;
 

@@ -1,8 +1,8 @@
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { metrics } from '@opentelemetry/api';
 import { records, withMessage, wrapHandler } from 'trace-carrier/lambda';
-import { CONSUMED, registerMeters } from '../opentelemetry/meters.js';
-import { messagingSpan, setUp, spans, summaryOf } from '../opentelemetry/sdk.js';
+import { CONSUMED, registerMeters } from '../../integrations/opentelemetry/meters.js';
+import { messagingSpan, setUp, spans, summaryOf } from '../../integrations/opentelemetry/sdk.js';
 import * as shapes from './shapes.js';
 
 const ID = 'messaging.message.id';

@@ -3,7 +3,7 @@ import { SpanStatusCode } from '@opentelemetry/api';
 import { execFileSync } from 'node:child_process';
 import { wrapClient, wrapHandler } from 'trace-carrier/mqtt';
 import { FIELDS } from '../../../contract/rig.js';
-import { messagingSpan, setUp, spans, summaryOf } from '../opentelemetry/sdk.js';
+import { messagingSpan, setUp, spans, summaryOf } from '../../integrations/opentelemetry/sdk.js';
 import { deliver, offlineClient } from './client.js';
 
 const turn = () => new Promise(setImmediate);

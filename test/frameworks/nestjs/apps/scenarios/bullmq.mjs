@@ -15,7 +15,7 @@ import {
   uniqueName,
 } from '../harness.mjs';
 
-const { BullModule, getFlowProducerToken, getQueueToken, Processor, WorkerHost } =
+const { BullModule, getFlowProducerToken, getQueueToken, JOB_REF, Processor, WorkerHost } =
   await load('@nestjs/bullmq');
 
 function processorOf(options) {
@@ -24,10 +24,33 @@ function processorOf(options) {
       const times = note(name, 'handler');
       await sleep(15);
       note(name, 'end');
-      if (name.endsWith('throws') && times === 1) throw new Refusal();
+      if (name.endsWith('/throws') && times === 1) throw new Refusal();
     }
   }
   return decorate(Jobs, [Processor(options, { concurrency: 3 })]);
+}
+
+/** A request-scoped provider, which fails on the first attempt of a job that asks for that. */
+const tenant = {
+  provide: 'tenant',
+  scope: common.Scope.REQUEST,
+  inject: [JOB_REF],
+  async useFactory({ data: { name } }) {
+    await sleep(1);
+    if (note(name, 'factory') === 1 && name.endsWith('factory throws')) throw new Refusal();
+    return { name };
+  },
+};
+
+function scopedProcessorOf(name) {
+  class ScopedJobs extends processorOf(name) {
+    constructor(tenant) {
+      super();
+      note(tenant.name, 'constructor');
+    }
+  }
+  common.Inject('tenant')(ScopedJobs, undefined, 0);
+  return decorate(ScopedJobs, [Processor({ name, scope: common.Scope.REQUEST })]);
 }
 
 export default async function bullmq() {
@@ -41,7 +64,7 @@ export default async function bullmq() {
       BullModule.registerFlowProducer({ name: id }),
       ...tracing(),
     ],
-    providers: [processorOf(id), processorOf({ name: scopedId, scope: common.Scope.REQUEST })],
+    providers: [processorOf(id), scopedProcessorOf(scopedId), tenant],
   });
   const app = await NestFactory.createApplicationContext(root, QUIET);
 
@@ -55,6 +78,8 @@ export default async function bullmq() {
     ...['first', 'second', 'third'].map((act) => send(act, 1, adding(id))),
     send('throws', 2, adding(id)),
     send('scoped', 1, adding(scopedId)),
+    send('scoped/throws', 2, adding(scopedId)),
+    send('scoped/factory throws', 1, adding(scopedId)),
     send('flow', 2, (data) => {
       const job = { name: 'job', queueName: id, data };
       return app.get(getFlowProducerToken(id)).add({ ...job, children: [job] });

@@ -58,8 +58,33 @@ export default async function golevelup() {
     exchanges: [{ name: id, type: 'topic', options: { autoDelete: true } }],
     connectionInitOptions: { timeout: 25_000 },
   });
-  const root = moduleOf({ imports: [rabbitMq, ...tracing()], providers: [Handlers] });
+
+  /** It forgives what one queue's handler throws, and has a default of its own for a batch. */
+  class Connection extends AmqpConnection {
+    createSubscriber(handler, subscription, ...rest) {
+      const forgiving = (...args) => handler(...args).catch(() => {});
+      const chosen = subscription.routingKey === 'overridden' ? forgiving : handler;
+      return super.createSubscriber(chosen, subscription, ...rest);
+    }
+    createBatchSubscriber(handler, subscription, options = { consumerTag: subscription.queue }) {
+      return super.createBatchSubscriber(handler, subscription, options);
+    }
+  }
+  // The package makes its connections itself, so one gets its subclass afterwards.
+  const subclassed = {
+    provide: Connection,
+    inject: [AmqpConnection],
+    useFactory: (connection) => Object.setPrototypeOf(connection, Connection.prototype),
+  };
+  const root = moduleOf({ imports: [rabbitMq, ...tracing()], providers: [Handlers, subclassed] });
   const connection = (await NestFactory.createApplicationContext(root, QUIET)).get(AmqpConnection);
+
+  await connection.createSubscriber(async (body) => {
+    await work(body);
+    throw new Refusal();
+  }, on('overridden'));
+  const { consumerTag } = await connection.createBatchSubscriber(() => {}, on('unused'));
+  facts.golevelup.hasDefaultTag = consumerTag === `${id}.unused`;
 
   function publish(key, act, place, times) {
     const name = `golevelup/${key}/${act}`;
@@ -79,6 +104,7 @@ export default async function golevelup() {
       publish('batch', act, 'batch', 1),
       ask(act),
     ]),
+    publish('overridden', 'forgiven', 'end', 1),
     ...['throws', 'nacks'].flatMap((act) => [publish('subscriber', act, 'end', 2), ask(act)]),
   ]);
 }

@@ -1,5 +1,5 @@
 // An application that sends requests and events to itself, on a connection that starts cold.
-import { controllerOf, intercepted } from '../controllers.mjs';
+import { controllerOf, intercepted, tenant } from '../controllers.mjs';
 import {
   common,
   facts,
@@ -20,7 +20,7 @@ const ACTS = [
   ...['guard throws', 'guard refuses', 'pipe throws', 'filter translates', 'filter forgives'],
 ];
 
-export default async function messages(transport, shape, extent) {
+export default async function messages(transport, shape) {
   const scope = `${transport}/${shape}`;
   const { id, config, patternOf } = await prepare(transport, REQUESTS, ['event', 'shared']);
   facts[scope] = { id };
@@ -31,6 +31,7 @@ export default async function messages(transport, shape, extent) {
 
   const root = moduleOf({
     imports: [micro.ClientsModule.register([{ name: 'client', ...config }]), ...tracing()],
+    providers: [tenant],
     controllers: [
       controllerOf([MessagePattern(listenedTo('plain'))]),
       controllerOf([MessagePattern(listenedTo('intercepted')), intercepted()]),
@@ -71,9 +72,9 @@ export default async function messages(transport, shape, extent) {
   await Promise.all(['first', 'second', 'third'].map((act) => ask('plain', act)));
   if (shape === 'hybrid') await app.listen(0, '127.0.0.1');
   await Promise.all([tell('event', 'waits'), tell('event', 'streams'), tell('shared', 'waits')]);
-  if (extent === 'briefly') return;
 
   await Promise.all(REQUESTS.flatMap((word) => ACTS.map((act) => ask(word, act))));
+  await ask('scoped', 'factory throws');
   // Kafka delivers an event again if its handler has failed.
   await tell('event', 'throws', isKafka ? 2 : 1);
   await tell('event', 'stream fails', isKafka ? 2 : 1);

@@ -1,0 +1,80 @@
+import { shared, type Tracer } from '../../src/tracer-seam.js';
+import { activeContext, isSuppressed, within } from './active.js';
+import { getBaggage, setBaggage } from './baggage.js';
+import { handleBatch } from './batch.js';
+import { capture } from './capture.js';
+import { handleMessage } from './consumer.js';
+import { getTraceContext, setTraceContext } from './context.js';
+import { recordEvent } from './events.js';
+import { settingsOf } from './options.js';
+import { abandon, hold, markFailed, recordError } from './processing.js';
+import { type Outgoing, runWithSendAttributes, Send } from './producer.js';
+import { Telemetry } from './telemetry.js';
+import type { OpenTelemetryOptions } from './types.js';
+
+export type { MessageInfo, OpenTelemetryOptions, OperationInfo } from './types.js';
+
+/** The calls form a chain, across copies of the library too. The latest not undone is in force. */
+interface Installed extends Tracer {
+  previous?: Installed | undefined;
+  isUndone?: boolean;
+}
+
+/**
+ * Makes OpenTelemetry's context the active one, and records spans and metrics for each wrapped send
+ * and handled message, on clients wrapped before or after. Returns a function that undoes it.
+ */
+export function useOpenTelemetry(options?: OpenTelemetryOptions): () => void {
+  const telemetry = new Telemetry(settingsOf(options));
+  const tracer: Installed = { ...createTracer(telemetry), previous: shared.tracer };
+  shared.tracer = tracer;
+  unlinkUndone();
+
+  return () => {
+    tracer.isUndone = true;
+    unlinkUndone();
+  };
+}
+
+/** It goes over the whole chain, because an older copy leaves its undone calls in the middle. */
+function unlinkUndone(): void {
+  const latest = firstInForce(shared.tracer);
+  for (let each = latest; each !== undefined; each = each.previous) {
+    each.previous = firstInForce(each.previous);
+  }
+  shared.tracer = latest;
+}
+
+function firstInForce(start: Installed | undefined): Installed | undefined {
+  let tracer = start;
+  while (tracer?.isUndone) tracer = tracer.previous;
+  return tracer;
+}
+
+function createTracer(telemetry: Telemetry): Tracer {
+  return {
+    current: () => getTraceContext(activeContext()),
+    run: (context, fn) => within(setTraceContext(activeContext(), context), fn),
+
+    baggageWithoutContext() {
+      const active = activeContext();
+      // A send writes whatever this gives, and while tracing is suppressed it must write nothing.
+      return isSuppressed(active) ? undefined : getBaggage(active);
+    },
+    runWithBaggage: (baggage, fn) => within(setBaggage(activeContext(), baggage), fn),
+
+    startSend: (system, size) => new Send(telemetry, system, size),
+    handle: (system, arrival, fn) => handleMessage(telemetry, system, arrival, fn),
+    handleBatch: (system, arrivals, fn) => handleBatch(telemetry, system, arrivals, fn),
+    usesDeliveries: true,
+    markFailed,
+    hold,
+    abandon,
+    recordError,
+    capture,
+    recordsHistory: () => (telemetry.tracer() ?? telemetry.metrics()) !== undefined,
+    runWithSendAttributes,
+
+    record: (event, message) => recordEvent(telemetry, event, message as Outgoing | undefined),
+  };
+}

@@ -1,0 +1,47 @@
+// Installs the hook through which OpenTelemetry's instrumentations see an `import`.
+import * as nodeModule from 'node:module';
+import { pathToFileURL } from 'node:url';
+
+interface SyncHook {
+  applyOptions(options: { include: readonly string[] }): void;
+  resolveSync: unknown;
+  loadSync: unknown;
+}
+
+/**
+ * `instrumentationPath` is where `@opentelemetry/instrumentation` is. Only its own copy of
+ * import-in-the-middle tells it of imports.
+ *
+ * Either hook is an instance of its own. The package's shared ones have one list of packages each, so
+ * ours would replace that of an application which has a hook for its other instrumentations.
+ */
+export function installLoaderHook(instrumentationPath: string, include: readonly string[]): void {
+  const require = nodeModule.createRequire(instrumentationPath);
+  const url = pathToFileURL(require.resolve('import-in-the-middle/hook.mjs')).href;
+
+  if (!canHookSynchronously(require)) {
+    nodeModule.register(`${url}?trace-carrier`, { data: { include } });
+    return;
+  }
+  const { createHook } = require('import-in-the-middle/create-hook.mjs') as {
+    createHook: (meta: { url: string }) => SyncHook;
+  };
+  const hook = createHook({ url });
+  hook.applyOptions({ include });
+  const { registerHooks } = nodeModule as unknown as { registerHooks: (hooks: object) => void };
+  registerHooks({ resolve: hook.resolveSync, load: hook.loadSync });
+}
+
+/** The synchronous hook needs no thread, and Node 26 deprecates the other. */
+function canHookSynchronously(require: NodeJS.Require): boolean {
+  if (!('registerHooks' in nodeModule)) return false;
+  try {
+    const hooks = require('import-in-the-middle/register-hooks.mjs') as {
+      supportsSyncHooks: () => boolean;
+    };
+    return hooks.supportsSyncHooks();
+  } catch {
+    // An older import-in-the-middle has no such hook.
+    return false;
+  }
+}

@@ -1,0 +1,2 @@
+/* eslint-disable @typescript-eslint/no-require-imports */
+require('./order.cjs')(require('amqplib').connect);

@@ -1,0 +1,4 @@
+import { connect } from 'amqplib';
+import order from './order.cjs';
+
+await order(connect);
