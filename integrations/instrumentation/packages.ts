@@ -3,13 +3,13 @@ import * as bullmq from '../../adapters/bullmq/index.js';
 import * as eventbridge from '../../adapters/eventbridge/index.js';
 import * as kafkajs from '../../adapters/kafkajs/index.js';
 import * as mqtt from '../../adapters/mqtt/index.js';
-import * as nats from '../../adapters/nats/index.js';
 import * as pubsub from '../../adapters/pubsub/index.js';
 import * as sns from '../../adapters/sns/index.js';
 import * as sqs from '../../adapters/sqs/index.js';
 import { hookCallbackApi, hookConnectionManager, hookPromiseApi } from './amqplib.js';
 import type { Method } from './hooks.js';
 import type { HookPackage, Package } from './modules.js';
+import { NATS_PACKAGES } from './nats.js';
 import { NEST_PACKAGES } from './nestjs.js';
 import { hookSqsConsumer } from './sqs-consumer.js';
 
@@ -66,21 +66,6 @@ const hookMqtt: HookPackage = (hooks, options) => {
   );
 };
 
-const hookNats: HookPackage = (hooks, options) => {
-  // Only `@nats-io/transport-node` exports the class.
-  if (hooks.has('NatsConnectionImpl')) hooks.methods('NatsConnectionImpl', ['publish', 'request']);
-  const wrap = hooks.guard((connection) => nats.wrapConnection(connection as never, options));
-  const wrapResult = hooks.whenResolved(wrap);
-  const wrapConnect = (connect: Method): Method =>
-    function (...args) {
-      return wrapResult(connect.apply(this, args));
-    };
-
-  // `@nats-io/nats-core` has only `wsconnect`, and the older packages have only `connect`.
-  if (hooks.has('wsconnect')) hooks.function('wsconnect', wrapConnect);
-  if (hooks.has('connect') || !hooks.has('wsconnect')) hooks.function('connect', wrapConnect);
-};
-
 export const PACKAGES: readonly Package[] = [
   { name: 'amqplib', hook: hookPromiseApi, files: { 'callback_api.js': hookCallbackApi } },
   { name: 'amqp-connection-manager', hook: hookConnectionManager },
@@ -92,9 +77,6 @@ export const PACKAGES: readonly Package[] = [
   { name: 'sqs-consumer', hook: hookSqsConsumer },
   { name: 'bullmq', hook: hookBullMq },
   { name: 'mqtt', hook: hookMqtt },
-  { name: 'nats', hook: hookNats },
-  { name: 'nats.ws', hook: hookNats },
-  { name: '@nats-io/nats-core', hook: hookNats },
-  { name: '@nats-io/transport-node', hook: hookNats },
+  ...NATS_PACKAGES,
   ...NEST_PACKAGES,
 ];

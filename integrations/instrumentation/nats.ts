@@ -1,0 +1,26 @@
+// The packages of NATS's JavaScript client.
+import * as nats from '../../adapters/nats/index.js';
+import type { Method } from './hooks.js';
+import type { HookPackage, Package } from './modules.js';
+
+const hookNats: HookPackage = (hooks, options) => {
+  // Only `@nats-io/transport-node` exports the class.
+  if (hooks.has('NatsConnectionImpl')) hooks.methods('NatsConnectionImpl', ['publish', 'request']);
+  const wrap = hooks.guard((connection) => nats.wrapConnection(connection as never, options));
+  const wrapResult = hooks.whenResolved(wrap);
+  const wrapConnect = (connect: Method): Method =>
+    function (...args) {
+      return wrapResult(connect.apply(this, args));
+    };
+
+  // `@nats-io/nats-core` has only `wsconnect`, and the older packages have only `connect`.
+  if (hooks.has('wsconnect')) hooks.function('wsconnect', wrapConnect);
+  if (hooks.has('connect') || !hooks.has('wsconnect')) hooks.function('connect', wrapConnect);
+};
+
+export const NATS_PACKAGES: readonly Package[] = [
+  { name: 'nats', hook: hookNats },
+  { name: 'nats.ws', hook: hookNats },
+  { name: '@nats-io/nats-core', hook: hookNats },
+  { name: '@nats-io/transport-node', hook: hookNats },
+];
