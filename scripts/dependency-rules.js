@@ -64,7 +64,7 @@ const adapterRules = [
     'An adapter does not import another.',
     {
       path: '^adapters/([^/]+)/',
-      pathNot: '^adapters/(sqs|sns|eventbridge|lambda)/',
+      pathNot: '^adapters/(sqs|sns|eventbridge|lambda|kafkajs|rdkafka|platformatic)/',
     },
     { path: ADAPTERS, pathNot: [OWN_FOLDER, COMMON] },
   ),
@@ -73,6 +73,12 @@ const adapterRules = [
     'The SQS, SNS and EventBridge adapters share adapters/aws, and import no other adapter.',
     { path: '^adapters/(sqs|sns|eventbridge)/' },
     { path: ADAPTERS, pathNot: [OWN_FOLDER, COMMON, '^adapters/aws/'] },
+  ),
+  rule(
+    'between-adapters',
+    'The adapters of the Kafka clients share adapters/kafka, and import no other adapter.',
+    { path: '^adapters/(kafkajs|rdkafka|platformatic)/' },
+    { path: ADAPTERS, pathNot: [OWN_FOLDER, COMMON, '^adapters/kafka/'] },
   ),
   rule(
     'between-adapters',

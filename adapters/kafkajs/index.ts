@@ -1,18 +1,20 @@
 import { defineAdapter, type Messages, type Options, type TraceContext } from '../../src/index.js';
-import { definition } from './definition.js';
+import { definition } from '../kafka/definition.js';
+import type { KafkaMessage } from '../kafka/types.js';
 import { kafkaInstrument } from './kafka.js';
-import type { EachBatch, EachMessage, KafkaMessage } from './types.js';
+import type { EachBatch, EachMessage } from './types.js';
 import {
   type BatchPayload,
   consumerInstrument,
   locateBatch,
   locateMessage,
   type MessagePayload,
-  producerInstrument,
-} from './wrap.js';
+} from './consumer.js';
+import { producerInstrument } from './producer.js';
 
-export { getter, setter } from './headers.js';
-export type { ConsumedMessage, EachBatch, EachMessage, KafkaMessage } from './types.js';
+export { getter, setter } from '../kafka/headers.js';
+export type { KafkaMessage } from '../kafka/types.js';
+export type { ConsumedMessage, EachBatch, EachMessage } from './types.js';
 
 const adapter = defineAdapter(definition);
 

@@ -2,10 +2,11 @@
 import type { Instrument } from '../../src/index.js';
 import { wrapMethods } from '../../src/kit.js';
 import { warnIfInstrumented } from '../common/other-instrumentation.js';
+import type { KafkaMessage, KafkaRoute } from '../kafka/types.js';
 import { watchClusters } from './cluster.js';
+import { consumerInstrument } from './consumer.js';
 import { withUntracedPartitioner } from './partitioner.js';
-import type { KafkaMessage, KafkaRoute } from './types.js';
-import { consumerInstrument, isProducer, producerInstrument } from './wrap.js';
+import { isProducer, producerInstrument } from './producer.js';
 
 /** kafkajs's configuration of a consumer, and Confluent's two forms of it. */
 interface ConsumerConfig {

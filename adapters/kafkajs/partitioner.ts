@@ -1,6 +1,7 @@
 // A partitioner is the application's code, but kafkajs calls it below the wrapper. It is given the
 // caller's own message in place of the traced copy, so that trace headers cannot change a partition.
 import { copyWithClass } from '../../src/kit.js';
+import { originalOf, startNotingOriginals } from '../kafka/originals.js';
 
 type Partitioner = (input: { message: object }) => unknown;
 
@@ -8,23 +9,15 @@ interface ProducerConfig {
   createPartitioner?: (...args: unknown[]) => Partitioner;
 }
 
-/** From a copy to the caller's message. No copy is noted until some producer has a partitioner. */
-let originals: WeakMap<object, object> | undefined;
-
-export function noteCopy(copy: object, message: object): void {
-  originals?.set(copy, originals.get(message) ?? message);
-}
-
 export function withUntracedPartitioner(given: unknown): unknown {
   const create = (given as ProducerConfig | undefined)?.createPartitioner;
   if (typeof create !== 'function') return given;
-  originals ??= new WeakMap();
+  startNotingOriginals();
 
   const config = copyWithClass(given as ProducerConfig);
   config.createPartitioner = (...args) => {
     const partitioner = create(...args);
-    return (input) =>
-      partitioner({ ...input, message: originals?.get(input.message) ?? input.message });
+    return (input) => partitioner({ ...input, message: originalOf(input.message) });
   };
   return config;
 }

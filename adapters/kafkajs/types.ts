@@ -1,15 +1,5 @@
-// The shapes that kafkajs and its successors have in common, so that none has to be installed.
-import type { Route } from '../../src/index.js';
-
-/** A message to send, or a consumed one. */
-export interface KafkaMessage {
-  key?: unknown;
-  value?: unknown;
-  headers?: object | undefined;
-  partition?: number | null | undefined;
-  timestamp?: unknown;
-  offset?: unknown;
-}
+// The shapes of kafkajs and of Confluent's KafkaJS API, so that neither has to be installed.
+import type { KafkaMessage } from '../kafka/types.js';
 
 /** A message as a consumer gets it. */
 export interface ConsumedMessage {
@@ -44,18 +34,4 @@ export interface EachBatch {
 export interface TopicMessages {
   topic: string;
   messages: readonly KafkaMessage[];
-}
-
-export interface KafkaRoute extends Route {
-  partition?: number | undefined;
-  groupId?: string | undefined;
-  clusterId?: (() => string | undefined) | undefined;
-  isCompressed?: boolean;
-  /** The client is built on librdkafka, which forms batches itself and has a cap of its own. */
-  isNative?: boolean;
-}
-
-/** Whether headers are Platformatic's. The other clients have an object or a list. */
-export function isMap(headers: object): headers is Map<unknown, unknown> {
-  return typeof (headers as Map<unknown, unknown>).get === 'function';
 }

@@ -3,7 +3,7 @@ import type { AdapterDefinition } from '../../src/index.js';
 import { definition as amqp } from '../amqplib/definition.js';
 import { eventBridgeAttributes } from '../aws/envelopes.js';
 import { getter as attributeGetter } from '../aws/headers.js';
-import { definition as kafkajs } from '../kafkajs/definition.js';
+import { definition as kafkaClients } from '../kafka/definition.js';
 import { definition as sns } from '../sns/definition.js';
 import { definition as sqs } from '../sqs/definition.js';
 import { queueOf } from './records.js';
@@ -13,14 +13,14 @@ import type { KafkaRecord, RabbitMqRecord } from './types.js';
 export type Source<R = object> = AdapterDefinition<R, object>;
 
 const kafka: Source<KafkaRecord> = {
-  system: kafkajs.system,
-  getter: kafkajs.getter,
-  headerNames: (headers) => kafkajs.headerNames?.(headers) ?? [],
+  system: kafkaClients.system,
+  getter: kafkaClients.getter,
+  headerNames: (headers) => kafkaClients.headerNames?.(headers) ?? [],
   headers: (record) => record.headers,
-  historyOf: (record) => kafkajs.historyOf?.(record) ?? {},
+  historyOf: (record) => kafkaClients.historyOf?.(record) ?? {},
   // The key and the value are in base64, so they are left out.
   describe: ({ topic, partition, offset }) =>
-    kafkajs.describe?.({ partition, offset }, { destination: topic }) ?? {},
+    kafkaClients.describe?.({ partition, offset }, { destination: topic }) ?? {},
 };
 
 const rabbitMq: Source<RabbitMqRecord & { eventSourceKey?: string }> = {

@@ -52,6 +52,15 @@ export class Hooks {
     return typeof this.#exports[name] === 'function';
   }
 
+  /** For the members of an exported object or class. They are replaced where they are. */
+  inside(name: string, hook: (hooks: Hooks) => void): void {
+    const members = this.#exports[name] as Exports | undefined;
+    if (!members) throw new TypeError(`it exports no ${name}`);
+    const inner = new Hooks(this.#packageName, members);
+    hook(inner);
+    Object.assign(members, inner.replacements);
+  }
+
   /** Replaces an exported function. */
   function(name: string, replace: (original: Method) => Method): void {
     const original = this.#exported(name);
@@ -60,6 +69,23 @@ export class Hooks {
     this.replacements[name] = new Proxy(original, {
       apply: (_original, self, args): unknown => Reflect.apply(replacement, self, args),
     });
+  }
+
+  /** Passes what an exported function returns to `wrap`. */
+  result(name: string, wrap: (result: unknown) => unknown): void {
+    this.function(name, this.#passingResultTo(wrap));
+  }
+
+  /** The same for these methods of an exported class. */
+  methodResults(
+    className: string,
+    names: readonly string[],
+    wrap: (result: unknown) => unknown,
+  ): void {
+    const prototype = this.#exported(className).prototype as Prototype;
+    for (const name of methodsAmong(names, prototype, className)) {
+      wrapMethods(prototype, { [name]: this.#passingResultTo(wrap) });
+    }
   }
 
   /** Puts a function's replacement also in the object that the package has as its default export. */
@@ -129,6 +155,14 @@ export class Hooks {
     for (const name of methodsAmong(names, prototype, className)) {
       wrapMethods(prototype, { [name]: hook });
     }
+  }
+
+  #passingResultTo(wrap: (result: unknown) => unknown): (original: Method) => Method {
+    const wrapResult = this.guard(wrap);
+    return (original) =>
+      function (...args) {
+        return wrapResult(original.apply(this, args));
+      };
   }
 
   #exported(name: string): Method {

@@ -1,24 +1,17 @@
 // The packages that are traced: where each makes its objects, and which wrapper gets them.
 import * as bullmq from '../../adapters/bullmq/index.js';
 import * as eventbridge from '../../adapters/eventbridge/index.js';
-import * as kafkajs from '../../adapters/kafkajs/index.js';
 import * as mqtt from '../../adapters/mqtt/index.js';
 import * as pubsub from '../../adapters/pubsub/index.js';
 import * as sns from '../../adapters/sns/index.js';
 import * as sqs from '../../adapters/sqs/index.js';
 import { hookCallbackApi, hookConnectionManager, hookPromiseApi } from './amqplib.js';
 import type { Method } from './hooks.js';
+import { KAFKA_PACKAGES } from './kafka.js';
 import type { HookPackage, Package } from './modules.js';
 import { NATS_PACKAGES } from './nats.js';
 import { NEST_PACKAGES } from './nestjs.js';
 import { hookSqsConsumer } from './sqs-consumer.js';
-
-const hookKafkaJs: HookPackage = (hooks, options) => {
-  hooks.methods('Kafka', ['producer', 'consumer']);
-  hooks.firstCall('Kafka', ['producer', 'consumer'], (kafka) =>
-    kafkajs.wrapKafka(kafka as never, options),
-  );
-};
 
 /** The class `SQS`, which has a method for each command, extends this one. So does `SNS` its own. */
 const hookSqs: HookPackage = (hooks, options) => {
@@ -69,7 +62,7 @@ const hookMqtt: HookPackage = (hooks, options) => {
 export const PACKAGES: readonly Package[] = [
   { name: 'amqplib', hook: hookPromiseApi, files: { 'callback_api.js': hookCallbackApi } },
   { name: 'amqp-connection-manager', hook: hookConnectionManager },
-  { name: 'kafkajs', hook: hookKafkaJs },
+  ...KAFKA_PACKAGES,
   { name: '@aws-sdk/client-sqs', hook: hookSqs },
   { name: '@aws-sdk/client-sns', hook: hookSns },
   { name: '@aws-sdk/client-eventbridge', hook: hookEventBridge },

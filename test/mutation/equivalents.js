@@ -1,7 +1,7 @@
 // The mutants that no test can kill, by file. Each is written as the command prints it: the function,
 // the code, and what takes its place.
 export default {
-  'adapters/kafkajs/size.ts': [
+  'adapters/kafka/size.ts': [
     {
       reason: 'The second condition implies the first, which only spares the count of the headers.',
       mutants: [

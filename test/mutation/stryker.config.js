@@ -23,7 +23,7 @@ export default {
     'src/runtime/settings.ts',
     // These choose the cap. The rest of each file counts bytes, and is held to the client's encoder.
     ...only('adapters/amqplib/size.ts', ['roomOnMessage', 'roomInTable', 'roomAfter']),
-    ...only('adapters/kafkajs/size.ts', ['roomOnMessage', 'roomInBatch', 'leastRoom', 'exactRoom']),
+    ...only('adapters/kafka/size.ts', ['roomOnMessage', 'roomInBatch', 'leastRoom', 'exactRoom']),
     ...only('adapters/sqs/size.ts', ['roomOnMessage', 'roomInBatch']),
   ],
   plugins: [

@@ -1,7 +1,7 @@
 // Which cap a record batch is held to, and when none is.
 import { describe, expect, test } from '@jest/globals';
 import { byteLength } from 'trace-carrier/kit';
-import { roomInBatch, roomOnMessage } from '../../../../adapters/kafkajs/size.js';
+import { roomInBatch, roomOnMessage } from '../../../../adapters/kafka/size.js';
 import { TRACEPARENT } from '../../../support/values.js';
 
 const NATIVE = 1_000_000;

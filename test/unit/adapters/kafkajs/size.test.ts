@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import kafkajs from 'kafkajs';
 import produceRequest from 'kafkajs/src/protocol/requests/produce/v7/request.js';
 import { createHash } from 'node:crypto';
-import { definition } from '../../../../adapters/kafkajs/definition.js';
+import { definition } from '../../../../adapters/kafka/definition.js';
 import { anyBytes, anyText, hold } from '../hold.js';
 
 /** The cap that a batch which is still under it is held to. */

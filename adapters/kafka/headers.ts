@@ -14,11 +14,17 @@ const examples = new WeakMap<object, [name: unknown, value: unknown] | undefined
 /** `body` is the example for a Map that is empty. */
 export function copyHeaders(headers: object | undefined, body: unknown): object {
   if (!headers) return {};
-  if (Array.isArray(headers)) return [...(headers as object[])];
+  if (Array.isArray(headers)) return (headers as object[]).map(asSent);
   if (!isMap(headers)) return copyOwn(headers);
   const copy = new Map(headers);
   if (copy.size === 0) examples.set(copy, [body, body]);
   return copy;
+}
+
+/** The clients that take a list send only the first key of each object in it. */
+function asSent(header: object): object {
+  const [first, second] = Object.entries(header);
+  return first && second ? Object.fromEntries([first]) : header;
 }
 
 export function headerNames(headers: object): string[] {

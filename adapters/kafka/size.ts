@@ -23,7 +23,7 @@ const MOST_RECORD_OVERHEAD = RECORD_OVERHEAD + LONGEST_DELTA + 5 * LONGEST_VARIN
 const MOST_BYTES_ADDED = 65_536;
 const MOST_HEADERS_ADDED = 32;
 
-const W3C_NAME = /^(?:traceparent|tracestate|baggage)$/i;
+export const W3C_NAME: RegExp = /^(?:traceparent|tracestate|baggage)$/i;
 
 /** A zigzag varint holds the value's bits and one for its sign, 7 to a byte. */
 function varintBytes(value: number): number {
@@ -39,6 +39,13 @@ function longVarintBytes(value: number): number {
 /** Bytes after their length. A null's length, -1, takes one byte, as 0 does. */
 function withLength(bytes: number): number {
   return varintBytes(bytes) + bytes;
+}
+
+/** The cap of a client that is built on librdkafka, or `undefined` if it has no config to read. */
+export function clientMaxBytesOf(client: object | null | undefined): number | undefined {
+  const config = (client as { globalConfig?: Record<string, unknown> } | undefined)?.globalConfig;
+  if (!config) return undefined;
+  return Number(config['message.max.bytes']) || NATIVE_MAX_BYTES;
 }
 
 export function headerCost(name: string, value: string): number {
@@ -74,9 +81,10 @@ export function roomInBatch(
 }
 
 /** The room that is sure to be there, under the lowest of the caps. */
-function leastRoom(recordBytes: number, { maxBytes }: Gauge<KafkaRoute>): Room {
+function leastRoom(recordBytes: number, { maxBytes, route }: Gauge<KafkaRoute>): Room {
   const bytes = BATCH_OVERHEAD + recordBytes;
-  return { bytes: (maxBytes ?? NATIVE_MAX_BYTES) - bytes - codecGrowth(bytes) };
+  const cap = Math.min(maxBytes ?? NATIVE_MAX_BYTES, route?.clientMaxBytes ?? Infinity);
+  return { bytes: cap - bytes - codecGrowth(bytes) };
 }
 
 /** A bound that takes every varint at its longest. */
@@ -103,23 +111,31 @@ function exactRoom(
   gauge: Gauge<KafkaRoute>,
   given: readonly KafkaMessage[],
 ): Room {
-  const { route, maxBytes } = gauge;
   const { least, most, growth } = sizeOfBatch(messages, gauge);
-  // Only the clients built on librdkafka take a list of headers.
-  const isNative = route?.isNative ?? Array.isArray(messages[0]?.headers);
-  // Context never carries a batch over the older cap. One that was given over it has a newer one.
-  const isOverOlderCap = sizeOfBatch(given, gauge).least > OLDER_MAX_BYTES;
-  const brokerCap = isOverOlderCap ? BROKER_MAX_BYTES : OLDER_MAX_BYTES;
-  const cap = maxBytes ?? (isNative ? NATIVE_MAX_BYTES : brokerCap);
-
   // librdkafka's own check allows for less overhead, and with no route the client may be that one.
-  const leastCounted = route?.isNative === false ? least : least - BATCH_OVERHEAD;
+  const leastCounted = gauge.route?.isNative === false ? least : least - BATCH_OVERHEAD;
+  const withoutContexts = leastCounted - w3cBytesIn(messages, gauge);
+  const cap = capsOf(gauge, given).find((each) => withoutContexts <= each);
   // Such a send relies on partitions, compression or a larger cap, none of which is seen here.
-  if (leastCounted > cap && leastCounted - w3cBytesIn(messages, gauge) > cap) return {};
+  if (cap === undefined) return {};
 
   // Nothing grows unless a header is added, so a batch that fits keeps the headers that it has.
   const bytes = most > cap ? cap - most - growth : Math.max(cap - most - growth, 0);
   return { bytes, cap: `the Kafka record batch of ${cap} bytes` };
+}
+
+/** The broker's cap, which is told or else expected, and the client's own. The lower comes first. */
+function capsOf(gauge: Gauge<KafkaRoute>, given: readonly KafkaMessage[]): number[] {
+  const { route, maxBytes } = gauge;
+  // Context never carries a batch over the older cap. One that was given over it has a newer one.
+  const isOverOlderCap = sizeOfBatch(given, gauge).least > OLDER_MAX_BYTES;
+  const expected = isOverOlderCap ? BROKER_MAX_BYTES : OLDER_MAX_BYTES;
+  if (route?.clientMaxBytes !== undefined) {
+    return [maxBytes ?? expected, route.clientMaxBytes].sort((one, other) => one - other);
+  }
+  // Only the clients built on librdkafka take a list of headers.
+  const isNative = route?.isNative ?? Array.isArray(given[0]?.headers);
+  return [maxBytes ?? (isNative ? NATIVE_MAX_BYTES : expected)];
 }
 
 /** What giving up the contexts that these records have would save. */

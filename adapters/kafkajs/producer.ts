@@ -1,10 +1,12 @@
-// Replaces the methods of a producer and of a consumer.
-import type { Instrument, Receipt, Receiver, Sender } from '../../src/index.js';
-import { copyWithClass, isPlainObject, wrapMethods } from '../../src/kit.js';
+// Replaces the methods of a producer.
+import type { Instrument, Receipt, Sender } from '../../src/index.js';
+import { copyWithClass, isPlainObject, isPlainPromise, wrapMethods } from '../../src/kit.js';
 import { warnIfInstrumented } from '../common/other-instrumentation.js';
+import { type RecordMetadata, settleWithPositions, type TopicSent } from '../kafka/positions.js';
+import { clientMaxBytesOf } from '../kafka/size.js';
+import type { KafkaMessage, KafkaRoute } from '../kafka/types.js';
 import type { ClusterId } from './cluster.js';
-import { withPositions } from './positions.js';
-import type { KafkaMessage, KafkaRoute, TopicMessages } from './types.js';
+import type { TopicMessages } from './types.js';
 
 type SendRecord = TopicMessages & { compression?: number };
 
@@ -18,6 +20,8 @@ interface Producer {
   send: (record: SendRecord, ...rest: unknown[]) => unknown;
   sendBatch: (batch: SendBatchRecord, ...rest: unknown[]) => unknown;
   transaction: (...args: unknown[]) => Promise<object | undefined>;
+  /** Confluent's producer has the native one below it from the time that it connects. */
+  _getInternalClient?: () => object | null;
 }
 
 export function producerInstrument(
@@ -43,7 +47,9 @@ function instrumentProducer(
   const isNative = 'flush' in producer;
 
   function routeTo(topic: string, compression: number | undefined): KafkaRoute {
-    return { destination: topic, isCompressed: Boolean(compression), isNative, clusterId };
+    const isCompressed = Boolean(compression);
+    const clientMaxBytes = clientMaxBytesOf((producer as Producer)._getInternalClient?.());
+    return { destination: topic, isCompressed, isNative, clientMaxBytes, clusterId };
   }
 
   wrapMethods(producer as Producer, {
@@ -95,6 +101,19 @@ function instrumentProducer(
   });
 }
 
+/** Gives the result for the caller. */
+function withPositions(
+  result: unknown,
+  topics: readonly TopicSent[],
+  receipt: Receipt | undefined,
+): unknown {
+  if (receipt === undefined || !isPlainPromise(result)) return result;
+  return result.then((answer) => {
+    if (Array.isArray(answer)) settleWithPositions(receipt, topics, answer as RecordMetadata[]);
+    return answer;
+  });
+}
+
 /** A user's mock may give nothing, or a transaction that only commits. */
 export function isProducer(value: object | undefined): value is object {
   const { send, sendBatch } = (value ?? {}) as Partial<Producer>;
@@ -134,108 +153,4 @@ function splitAsGiven(
     const share = remaining.get(entry.topic)?.splice(0, entry.messages.length);
     return withMessages(entry, share ?? entry.messages);
   });
-}
-
-export interface MessagePayload {
-  message: KafkaMessage;
-  topic?: string;
-  partition?: number;
-}
-
-export interface BatchPayload {
-  batch: TopicMessages & { partition?: number };
-}
-
-/** What is known of the consumer that a message comes through. */
-export type Membership = Pick<KafkaRoute, 'groupId' | 'clusterId'>;
-
-export function locateMessage(
-  payload: MessagePayload,
-  { groupId, clusterId }: Membership = {},
-): [KafkaMessage, KafkaRoute?] {
-  const { message, topic, partition } = payload;
-  // For any other argument, the definition's `unwrap` says what to pass.
-  if (message === undefined) return [payload];
-  return [message, { destination: topic, partition, groupId, clusterId }];
-}
-
-export function locateBatch(
-  { batch }: BatchPayload,
-  { groupId, clusterId }: Membership = {},
-): [readonly KafkaMessage[], KafkaRoute] {
-  return [
-    batch.messages,
-    { destination: batch.topic, partition: batch.partition, groupId, clusterId },
-  ];
-}
-
-const LOOP =
-  "for await (const message of withMessages(batch.messages)) { … }, from 'trace-carrier/kafkajs'. " +
-  'If you handle each batch as a whole, say so with wrapBatchHandler.';
-
-interface RunConfig {
-  eachMessage?: (payload: MessagePayload) => unknown;
-  eachBatch?: (payload: BatchPayload) => unknown;
-}
-
-/** What is used of a consumer. */
-interface Consumer {
-  run: (config?: RunConfig, ...rest: unknown[]) => unknown;
-  events?: { GROUP_JOIN?: string };
-  on?: (event: string, listener: (event: { payload?: { groupId?: string } }) => void) => unknown;
-}
-
-export function consumerInstrument(
-  consumer: object,
-  known: Membership,
-): Instrument<KafkaMessage, KafkaRoute> {
-  return (_sender, receiver) => {
-    if (receiver.options().enabled) warnIfInstrumented(consumer, 'run', 'kafkajs');
-    instrumentConsumer(consumer, receiver, known);
-  };
-}
-
-function instrumentConsumer(
-  consumer: object,
-  receiver: Receiver<KafkaMessage, KafkaRoute>,
-  known: Membership,
-): void {
-  const membership = { ...known };
-  const noteGivenOut = (message: KafkaMessage): void => receiver.received(message, undefined, LOOP);
-
-  wrapMethods(consumer as Consumer, {
-    run: (original) =>
-      function (this: unknown, given, ...rest) {
-        if (!given?.eachMessage && !given?.eachBatch) return original.call(this, given, ...rest);
-        const config = copyWithClass(given);
-        const { eachMessage, eachBatch } = given;
-        if (eachMessage) {
-          config.eachMessage = receiver.wrapHandler(eachMessage, (payload) =>
-            locateMessage(payload, membership),
-          );
-        }
-        if (eachBatch) {
-          config.eachBatch = receiver.wrapBatchHandler(eachBatch, (payload) => {
-            const [messages, route] = locateBatch(payload, membership);
-            if (Array.isArray(messages)) messages.forEach(noteGivenOut);
-            return [messages, route];
-          });
-        }
-        return original.call(this, config, ...rest);
-      },
-  });
-
-  onGroupJoin(consumer as Consumer, (joined) => {
-    membership.groupId = joined;
-  });
-}
-
-/** This event is the only way in which a kafkajs consumer tells its group. */
-function onGroupJoin(consumer: Consumer, listener: (groupId: string | undefined) => void): void {
-  try {
-    const event = consumer.events?.GROUP_JOIN;
-    if (event) consumer.on?.(event, ({ payload }) => listener(payload?.groupId));
-  } catch {
-    // Confluent's consumer has no such events, and throws when they are asked for.
-  }
 }

@@ -1,10 +1,20 @@
+// The facts that hold for every Kafka client.
 import type { AdapterDefinition } from '../../src/index.js';
 import { copyWithClass, isPlainObject } from '../../src/kit.js';
 import { type MessageShape, mistakeIn } from '../common/mistakes.js';
 import { copyHeaders, getter, headerNames, setter } from './headers.js';
-import { noteCopy } from './partitioner.js';
+import { noteCopy } from './originals.js';
 import { roomInBatch, roomOnMessage } from './size.js';
-import type { EachBatch, EachMessage, KafkaMessage, KafkaRoute } from './types.js';
+import type { KafkaMessage, KafkaRoute } from './types.js';
+
+/** What kafkajs gives to `eachMessage` and to `eachBatch`, and the batch in the latter. */
+interface Payload {
+  topic?: string;
+  partition?: number;
+  message?: KafkaMessage;
+  messages?: KafkaMessage[];
+  batch?: Payload;
+}
 
 const SHAPE: MessageShape = {
   members: ['value', 'headers', 'key', 'offset', 'partition'],
@@ -47,12 +57,12 @@ export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
       const isForeign = 'subject' in given || 'routingKey' in given;
       return isForeign ? { mistake: SHAPE.mistake } : undefined;
     }
-    const { message, topic, partition } = given as Partial<EachMessage>;
+    const { message, topic, partition } = given as Payload;
     if (message) {
       return mistakeIn(message, SHAPE) ?? { message, route: { destination: topic, partition } };
     }
 
-    const batch = (given as Partial<EachBatch>).batch ?? (given as Partial<EachBatch['batch']>);
+    const batch = (given as Payload).batch ?? (given as Payload);
     const messages = Array.isArray(given) ? (given as KafkaMessage[]) : batch.messages;
     if (!Array.isArray(messages)) return mistakeIn(given, SHAPE);
     const [only] = messages;

@@ -1,17 +1,17 @@
 // Tells each message's span where the broker has stored it. The answer to a send has one entry for
 // each partition, and does not say which messages went there.
-import type { Receipt } from '../../src/index.js';
-import { isPlainPromise } from '../../src/kit.js';
+import type { Description, Receipt } from '../../src/index.js';
 import type { KafkaMessage, KafkaRoute } from './types.js';
 
-interface RecordMetadata {
-  topicName?: string;
-  partition?: number;
-  baseOffset?: string;
+/** An entry of that answer, with kafkajs's names. */
+export interface RecordMetadata {
+  topicName?: string | undefined;
+  partition?: number | undefined;
+  baseOffset?: string | bigint | undefined;
 }
 
 /** The messages of one send for one topic. */
-interface Sent {
+export interface TopicSent {
   readonly messages: readonly KafkaMessage[];
   readonly route: KafkaRoute;
 }
@@ -21,29 +21,26 @@ interface Position {
   offset: number | undefined;
 }
 
-/** Gives the result for the caller. */
-export function withPositions(
-  result: unknown,
-  topics: readonly Sent[],
-  receipt: Receipt | undefined,
-): unknown {
-  if (receipt === undefined || !isPlainPromise(result)) return result;
-  return result.then((answer) => {
-    if (!Array.isArray(answer)) return answer;
-    const positions = topics.flatMap((sent) => positionsOf(sent, answer as RecordMetadata[]));
-    for (const [index, { partition, offset }] of positions.entries()) {
-      const attributes = {
-        'messaging.destination.partition.id': partition?.toString(),
-        'messaging.kafka.offset': offset,
-      };
-      receipt.settle(index, { attributes });
-    }
-    return answer as unknown;
-  });
+export function settleWithPositions(
+  receipt: Receipt,
+  topics: readonly TopicSent[],
+  answer: readonly RecordMetadata[],
+): void {
+  const positions = topics.flatMap((sent) => positionsOf(sent, answer));
+  for (const [index, position] of positions.entries()) {
+    receipt.settle(index, { attributes: attributesOf(position) });
+  }
+}
+
+export function attributesOf({ partition, offset }: Position): Description['attributes'] {
+  return {
+    'messaging.destination.partition.id': partition?.toString(),
+    'messaging.kafka.offset': offset,
+  };
 }
 
 function positionsOf(
-  { messages, route }: Sent,
+  { messages, route }: TopicSent,
   answer: readonly (RecordMetadata | undefined)[],
 ): Position[] {
   const ofTopic = answer.filter((entry) => entry?.topicName === route.destination);

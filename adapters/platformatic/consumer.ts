@@ -1,0 +1,62 @@
+// Replaces a consumer's `consume`, so that each stream that it gives is wrapped.
+import type { Instrument } from '../../src/index.js';
+import { isPlainPromise, wrapMethods } from '../../src/kit.js';
+import { copyWith } from '../common/copy.js';
+import { instrumentReadStream, type ReadStream } from '../kafka/read-stream.js';
+import { clusterIdOf, optionsOf } from './client.js';
+import { tolerantOptions } from './deserializers.js';
+import type { ClientOptions, PlatformaticMessage, PlatformaticRoute } from './types.js';
+
+type Callback = (this: unknown, error: unknown, stream?: unknown) => unknown;
+
+interface Consumer {
+  consume: (options: ClientOptions | undefined, ...rest: unknown[]) => unknown;
+  groupId?: string;
+}
+
+const LOOP =
+  "for await (const message of withMessages(stream)) { … }, from 'trace-carrier/platformatic'.";
+
+export function consumerInstrument(
+  client: object,
+): Instrument<PlatformaticMessage, PlatformaticRoute> {
+  return (_sender, receiver, wrapChild) => {
+    const consumer = client as Consumer;
+    const route = { groupId: consumer.groupId, clusterId: clusterIdOf(consumer) };
+    const isTraceName = (name: string): boolean => receiver.isTraceHeader(name);
+
+    // The client may take its deserializers from its own options, whatever `consume` is given.
+    const own = optionsOf(consumer);
+    if (own) Object.assign(own, tolerantOptions(own, isTraceName));
+
+    function withTolerance(options: ClientOptions | undefined): ClientOptions | undefined {
+      const changes = tolerantOptions(options ?? {}, isTraceName);
+      return options && Object.keys(changes).length > 0 ? copyWith(options, changes) : options;
+    }
+
+    /** A user's mock may give anything for a stream. */
+    function wrapStream<T>(given: T): T {
+      const stream = given as ReadStream | undefined;
+      if (typeof stream?.emit !== 'function') return given;
+      wrapChild(stream, (_none, ofStream) => instrumentReadStream(stream, ofStream, route, LOOP));
+      return given;
+    }
+
+    wrapMethods(consumer, {
+      consume: (original) =>
+        function (this: unknown, given, ...rest) {
+          const options = withTolerance(given);
+          const [callback, ...others] = rest;
+          if (typeof callback !== 'function') {
+            const result = original.call(this, options, ...rest);
+            return isPlainPromise(result) ? result.then(wrapStream) : wrapStream(result);
+          }
+          const answer: Callback = function (...args) {
+            wrapStream(args[1]);
+            return (callback as Callback).apply(this, args);
+          };
+          return original.call(this, options, answer, ...others);
+        },
+    });
+  };
+}

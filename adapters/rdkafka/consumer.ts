@@ -1,0 +1,89 @@
+// Replaces a consumer's `emit` and `consume`. The client gives each message to its `data` listeners,
+// and then to the callback of `consume`.
+import type { Instrument } from '../../src/index.js';
+import { holdSpan, messageEmitter, outsideContext, wrapMethods } from '../../src/kit.js';
+import { instrumentReadStream, type ReadStream } from '../kafka/read-stream.js';
+import type { KafkaMessage, KafkaRoute } from '../kafka/types.js';
+
+type Callback = (this: unknown, error: unknown, received?: unknown) => unknown;
+
+/** What is used of a consumer. A user's mock may have only some of it. */
+interface Consumer {
+  emit: (event: string, ...args: unknown[]) => unknown;
+  consume: (...args: unknown[]) => unknown;
+  listenerCount?: (event: string) => number;
+  globalConfig?: { 'group.id'?: string };
+}
+
+export interface ConsumerStream extends ReadStream {
+  consumer: object;
+}
+
+const LOOP =
+  "for await (const message of withMessages(messages)) { … }, from 'trace-carrier/rdkafka'.";
+
+function routeOf(consumer: object): KafkaRoute {
+  return { groupId: (consumer as Consumer).globalConfig?.['group.id'] };
+}
+
+export function consumerInstrument(client: object): Instrument<KafkaMessage, KafkaRoute> {
+  return (_sender, receiver) => {
+    const consumer = client as Consumer;
+    const route = routeOf(consumer);
+    const emitMessage = messageEmitter(consumer, 'data', receiver);
+    let hasFlowingCallback = false;
+
+    /** For `consume(callback)`, which calls back with one message at a time. */
+    function wrapFlowing(callback: Callback): Callback {
+      hasFlowingCallback = true;
+      return receiver.wrapHandler(callback, (_error, message) => [message as KafkaMessage, route]);
+    }
+
+    /** For `consume(count, callback)`, which calls back once, with a list that is often empty. */
+    function wrapCounted(callback: Callback): Callback {
+      const handleBatch = receiver.wrapBatchHandler(callback, (_error, messages?: unknown) => [
+        messages as KafkaMessage[],
+        route,
+      ]);
+      return function (...args) {
+        const [, received] = args;
+        const messages = Array.isArray(received) ? (received as KafkaMessage[]) : [];
+        const areHandled = messages.length === 0 || Boolean(consumer.listenerCount?.('data'));
+        if (areHandled) return outsideContext(() => callback.apply(this, args));
+        for (const message of messages) receiver.received(message, route, LOOP);
+        return handleBatch.apply(this, args);
+      };
+    }
+
+    wrapMethods(consumer, {
+      emit: (original) =>
+        function (this: unknown, ...args) {
+          if (args[0] !== 'data') return original.apply(this, args);
+          const message = args[1] as KafkaMessage;
+          return emitMessage(message, route, () => {
+            // The callback comes right after the listeners, and shares their span.
+            if (hasFlowingCallback) queueMicrotask(holdSpan(message));
+            return original.apply(this, args);
+          });
+        },
+
+      consume: (original) =>
+        function (this: unknown, ...args) {
+          const callbackAt = args.findLastIndex((each) => typeof each === 'function');
+          if (callbackAt < 0 || !receiver.options().enabled) return original.apply(this, args);
+          const callback = args[callbackAt] as Callback;
+          const hasCount = callbackAt > 0 && Boolean(args[0]);
+          args[callbackAt] = hasCount ? wrapCounted(callback) : wrapFlowing(callback);
+          return original.apply(this, args);
+        },
+    });
+  };
+}
+
+export function readStreamInstrument(stream: ConsumerStream): Instrument<KafkaMessage, KafkaRoute> {
+  return (_sender, receiver, wrapChild) => {
+    instrumentReadStream(stream, receiver, routeOf(stream.consumer), LOOP);
+    // The consumer below only fills the stream's buffer. It counts as wrapped, and so gets no spans.
+    wrapChild(stream.consumer, () => undefined, 'consumer');
+  };
+}

@@ -1,0 +1,66 @@
+// Replaces a producer's `produce`.
+import type { Instrument } from '../../src/index.js';
+import { wrapMethods } from '../../src/kit.js';
+import { mayHaveDefault, warnOfDefault, yieldingToSpies } from '../common/overrides.js';
+import { clientMaxBytesOf } from '../kafka/size.js';
+import type { KafkaMessage, KafkaRoute } from '../kafka/types.js';
+import { watchReports } from './reports.js';
+
+export type ProduceArguments = [
+  topic: string,
+  partition?: number | null,
+  value?: unknown,
+  key?: unknown,
+  timestamp?: unknown,
+  opaque?: unknown,
+  headers?: unknown,
+];
+export type Produce = (this: unknown, ...args: ProduceArguments) => unknown;
+
+const HEADERS_AT = 6;
+
+export function producerInstrument(producer: object): Instrument<KafkaMessage, KafkaRoute> {
+  return (sender, receiver) => {
+    // A `HighLevelProducer` keeps the plain method under this name, and calls it after its serializers.
+    const name = '_oldProduce' in producer ? '_oldProduce' : 'produce';
+    const clientMaxBytes = clientMaxBytesOf(producer);
+
+    function wrapProduce(original: Produce): Produce {
+      const wrapped = { client: producer, name, original };
+      const mayDefaultHeaders = mayHaveDefault(wrapped, HEADERS_AT);
+
+      return function (...args) {
+        const [topic, partition, value, key, timestamp, opaque, headers] = args;
+        const asGiven = (): unknown => original.apply(this, args);
+        // The client has its own answer to a call of the wrong shape.
+        const isWellFormed = typeof topic === 'string' && (!headers || Array.isArray(headers));
+        if (!isWellFormed || !receiver.options().enabled) return asGiven();
+        if (headers === undefined && mayDefaultHeaders) {
+          warnOfDefault(wrapped);
+          return untilReported(undefined, asGiven);
+        }
+
+        const message: KafkaMessage & { topic: string } = {
+          topic,
+          // -1 leaves the partition to the client.
+          partition: partition === -1 ? undefined : partition,
+          key,
+          value,
+          timestamp: timestamp ?? undefined,
+          headers: headers as object[] | undefined,
+        };
+        const route = { destination: topic, isNative: true, clientMaxBytes };
+        return sender.one(message, route, (traced, receipt) =>
+          untilReported(receipt, () => {
+            if (traced === message) return asGiven();
+            const list = traced.headers;
+            return original.call(this, topic, partition, value, key, timestamp, opaque, list);
+          }),
+        );
+      };
+    }
+
+    wrapMethods(producer, yieldingToSpies<Record<string, Produce>>({ [name]: wrapProduce }));
+    const untilReported = watchReports(producer);
+  };
+}
