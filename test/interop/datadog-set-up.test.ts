@@ -4,7 +4,6 @@ import { SQS } from '@aws-sdk/client-sqs';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import * as amqp from 'amqplib';
 import * as bullmq from 'bullmq';
-import { existsSync } from 'node:fs';
 import { TraceContext } from 'trace-carrier';
 import { startFauxqs } from '../brokers/fauxqs.js';
 import { amqplibDriver } from '../contract/drivers/amqplib.js';
@@ -20,14 +19,13 @@ import { datadogAgent } from './collectors.js';
 import { INSTALL_TIMEOUT_MS, installNodePackages } from './install.js';
 import { here, startService } from './processes.js';
 
-/** Confluent's client takes minutes to compile, so it runs only after test:kafka-clients has. */
+/** Confluent's client is installed and compiled there. */
 const KAFKA_CLIENTS = here('../kafka-clients/node_modules');
-const hasConfluent = existsSync(`${KAFKA_CLIENTS}/.built`);
 
 const CLIENTS = [
   { client: 'amqplib', driver: amqplibDriver(amqp) },
   { client: 'kafkajs', driver: kafkajsDriver(2) },
-  ...(hasConfluent ? [{ client: 'confluent', driver: kafkajsDriver(2) }] : []),
+  { client: 'confluent', driver: kafkajsDriver(2) },
   { client: 'sqs', driver: sqsDriver, isPacked: true },
   { client: 'sns', driver: sqsDriver, isPacked: true, openOutput: openTopic },
   { client: 'bullmq', driver: bullmqDriver(bullmq), isPacked: true },

@@ -34,6 +34,8 @@ const FORBIDDEN = [
   ['integrations/opentelemetry/x.ts', 'src/runtime/low.ts', 'past-the-kit'],
   ['adapters/nats/z.ts', 'adapters/sqs/definition.ts', 'between-adapters'],
   ['adapters/kafkajs/x.ts', 'adapters/aws/headers.ts', 'between-adapters'],
+  ['adapters/rdkafka/x.ts', 'adapters/kafkajs/producer.ts', 'between-adapters'],
+  ['adapters/mqtt/x.ts', 'adapters/kafka/size.ts', 'between-adapters'],
   ['adapters/sqs/x.ts', 'adapters/sns/definition.ts', 'between-adapters'],
   ['adapters/aws/y.ts', 'adapters/sqs/definition.ts', 'between-adapters'],
   ['integrations/instrumentation/x.ts', 'adapters/sqs/definition.ts', 'past-the-entry-point'],

@@ -107,6 +107,8 @@ describe('the types', () => {
   const packagesOf = {
     core: [],
     kit: [],
+    rdkafka: [],
+    platformatic: [],
     pubsub: [],
     eventbridge: [],
     sqs: ['@aws-sdk/client-sqs'],

@@ -64,8 +64,7 @@ function chooseContext(incoming: Incoming, trusted: Found, mode: Mode): TraceCon
 
   shared.madeContexts ??= new WeakMap();
   const earlier = shared.madeContexts.get(identity as object);
-  const isActive = earlier && earlier.context.spanId === activeTracer().current()?.spanId;
-  if (isActive && earlier.parentTraceId === parent?.traceId) {
+  if (earlier && isActive(earlier.context) && earlier.parentTraceId === parent?.traceId) {
     const lasting = parent ? baggage : baggageForNewTrace(baggage);
     return earlier.context.withBaggage(lasting ?? NO_BAGGAGE);
   }
@@ -75,6 +74,11 @@ function chooseContext(incoming: Incoming, trusted: Found, mode: Mode): TraceCon
     shared.madeContexts.set(identity, { context, parentTraceId: parent?.traceId });
   }
   return context;
+}
+
+function isActive({ traceId, spanId }: TraceContext): boolean {
+  const active = activeTracer().current();
+  return active?.traceId === traceId && active.spanId === spanId;
 }
 
 /** The trace is the sender's. A tracer makes up the id of a new one only when it starts the span. */

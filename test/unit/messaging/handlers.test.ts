@@ -41,3 +41,11 @@ test("a client's restart holds for a copy of its message, and for no other messa
   expect(adapter.extract({ ...message })).toBeUndefined();
   expect(adapter.extract(traced())).toEqual(contextOf());
 });
+
+test('the context made for a message is not reused under another trace with its span id', () => {
+  const message = { headers: {} };
+  const first = adapter.withMessage(message, current);
+  const lookalike = contextOf(`00-${TRACE_ID}-${first.spanId}-01`);
+  const second = run(lookalike, () => adapter.withMessage(message, current));
+  expect([first.traceId, TRACE_ID]).not.toContain(second.traceId);
+});
