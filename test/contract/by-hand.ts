@@ -72,6 +72,8 @@ export function byHand(rig: Rig) {
     expect(heard.kinds()).toEqual(['invalid traceparent']);
   });
 
+  if (rig.driver.lacksGetterAndSetter) return;
+
   test("the getter and setter serve the core's calls", async () => {
     const { getter, setter } = adapter;
     const message = outgoing('hello', { own: 'yes', TraceParent: OTHER_FIELDS.traceparent });

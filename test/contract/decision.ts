@@ -33,7 +33,7 @@ export function decision(rig: Rig) {
       const send = () => rig.place.send(client, driver.outgoing('next', copy(consumed.headers)));
       await (around ? around(send) : send());
     };
-    await driver.adapter.wrapHandler(handler, consumer)(...(await eventually(() => arrivals[0])));
+    await rig.traced(handler, consumer)(...(await eventually(() => arrivals[0])));
     return driver.read(driver.messageIn(await eventually(() => arrivals[1]))).headers;
   }
 

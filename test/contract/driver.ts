@@ -19,6 +19,10 @@ export interface Driver {
   wrapProducer(client, options?);
   /** The adapter wraps no consuming client, so `consume` gives its wrappings to `wrapHandler`. */
   wrapsOnlyHandlers?: boolean;
+  /** The adapter has no `wrapHandler`. Cases that only need a traced handler use `withMessage`. */
+  lacksWrapHandler?: boolean;
+  /** The adapter exports no `getter` and no `setter`. */
+  lacksGetterAndSetter?: boolean;
   /** What the adapter's `inject` takes, with the body in it. */
   outgoing(body: string, headers?: Headers);
   /** A message that makes the bare client throw or reject. */

@@ -20,6 +20,8 @@ export function handling(rig: Rig) {
       }, []),
   };
 
+  if (rig.driver.lacksWrapHandler) delete ways['by wrapHandler'];
+
   describe.each(Object.entries(ways))('%s', (_, consume) => {
     /** The context that the handler of each message had. The consumer starts in another trace. */
     async function handled(messages, options = {}) {

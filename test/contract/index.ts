@@ -11,14 +11,14 @@ import { options, tracerOptions } from './options.js';
 import { relays } from './relays.js';
 import { type Rig, withRig } from './rig.js';
 import { sending } from './sending.js';
-import { plain } from './settings.js';
+import { plain, SETTINGS } from './settings.js';
 import { spans } from './spans.js';
 import { trust } from './trust.js';
 import { wrappers } from './wrappers.js';
 
-/** What every adapter promises, and then `ownCases`, on a real broker and in every setting. */
-export function contract(driver: Driver, ownCases: (rig: Rig) => void) {
-  withRig(driver, (rig) => {
+/** What every adapter promises, and then `ownCases`, on a real broker and in each setting. */
+export function contract(driver: Driver, ownCases: (rig: Rig) => void, settings = SETTINGS) {
+  function cases(rig: Rig) {
     describe('a wrapped send', () => sending(rig));
     describe('a message handled', () => handling(rig));
     describe('by hand', () => byHand(rig));
@@ -39,5 +39,6 @@ export function contract(driver: Driver, ownCases: (rig: Rig) => void) {
       describe('metrics', () => metrics(rig));
     }
     describe(driver.system, () => ownCases(rig));
-  });
+  }
+  withRig(driver, cases, settings);
 }

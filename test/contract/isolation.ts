@@ -62,7 +62,7 @@ function isRight(rig: Rig, number, [atStart, atEnd]) {
 }
 
 export function isolation(rig: Rig) {
-  const { adapter, messageIn, read } = rig.driver;
+  const { messageIn, read } = rig.driver;
 
   test(
     '2,000 messages are all handled, each in its own trace, while some handlers throw',
@@ -71,7 +71,7 @@ export function isolation(rig: Rig) {
       const seen = new Map();
       const tally = { running: 0, mostAtOnce: 0, settled: 0, thrown: 0 };
 
-      const handler = adapter.wrapHandler(async (...args) => {
+      const handler = rig.traced(async (...args) => {
         const number = Number(read(messageIn(args)).body);
         const atStart = fieldsOf(current());
         tally.mostAtOnce = Math.max(tally.mostAtOnce, ++tally.running);

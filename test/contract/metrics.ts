@@ -66,7 +66,9 @@ export function metrics(rig: Rig) {
   test("a send that is refused is counted with its error's name", async () => {
     const producer = await rig.producer({});
     const send = async () => rig.place.send(producer, refused());
-    const { name } = await send().catch((error) => error);
+    const error = await send().catch((thrown) => thrown);
+    // Some clients have classes of errors that set no name.
+    const name = error.name === 'Error' ? error.constructor.name : error.name;
     expect(await meters.outcomes(SENT)).toEqual({ [name]: 1 });
     expect(await meters.outcomes(SEND_DURATION)).toEqual({ [name]: 1 });
   });

@@ -50,6 +50,13 @@ export class Rig {
     );
   }
 
+  /** A handler that enters its message by itself, with `wrapHandler` if the adapter has that. */
+  traced(handler, options?) {
+    const { adapter, lacksWrapHandler, messageIn } = this.driver;
+    if (!lacksWrapHandler) return adapter.wrapHandler(handler, options);
+    return (...args) => adapter.withMessage(messageIn(args), () => handler(...args), options);
+  }
+
   /** Sends with a bare client. `messages` is from each body to its headers. */
   async sendBare(messages: Record<string, Headers | undefined>) {
     const producer = await this.producer();

@@ -46,7 +46,7 @@ export function trust(rig: Rig) {
 
       const contexts = (options?) => [
         fieldsOf(adapter.withMessage(message, current, options)),
-        fieldsOf(adapter.wrapHandler(() => current(), options)(...args)),
+        fieldsOf(rig.traced(() => current(), options)(...args)),
       ];
       expect(adapter.extract(message)).toBeUndefined();
       expect(adapter.extract(message, { sampleRate: 1 })).toBeUndefined();
@@ -63,7 +63,7 @@ export function trust(rig: Rig) {
 
   test("lets a handler's own options stand, and the client's fill in", async () => {
     const observer = rig.observer();
-    const handler = adapter.wrapHandler(observer.handler, { mode: 'forward' });
+    const handler = rig.traced(observer.handler, { mode: 'forward' });
     await rig.place.consume(handler, [{ mode: 'restart', baggage: false }]);
     await rig.sendBare({ hello: FIELDS });
     const expected = { ...FIELDS, baggage: undefined };

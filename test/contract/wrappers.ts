@@ -77,11 +77,13 @@ export function wrappers(rig: Rig) {
     expect(mode).toHaveBeenCalledTimes(1);
   });
 
-  test.each([
-    ['a consumer that is wrapped twice', 2, 0],
-    ['a handler that is wrapped twice', 0, 2],
-    ['a wrapped handler on a wrapped consumer', 1, 1],
-  ])('acts once on %s', async (_, onClient, onHandler) => {
+  const layers = [['a consumer that is wrapped twice', 2, 0]];
+  if (!driver.lacksWrapHandler) {
+    layers.push(['a handler that is wrapped twice', 0, 2]);
+    layers.push(['a wrapped handler on a wrapped consumer', 1, 1]);
+  }
+
+  test.each(layers)('acts once on %s', async (_, onClient, onHandler) => {
     const mode = jest.fn(() => 'participate');
     const observer = rig.observer();
     const handler = Array(onHandler)
@@ -93,14 +95,16 @@ export function wrappers(rig: Rig) {
     expect(mode).toHaveBeenCalledTimes(1);
   });
 
-  test("keeps a handler's this and arguments", async () => {
-    const [self, args] = [{}, [...(await realArguments()), { more: true }]];
-    const handler = jest.fn();
-    adapter.wrapHandler(handler).apply(self, args);
-    expect(handler.mock.contexts[0]).toBe(self);
-    expect(handler.mock.calls.map((call) => call.length)).toEqual([args.length]);
-    args.forEach((argument, at) => expect(handler.mock.calls[0][at]).toBe(argument));
-  });
+  if (!driver.lacksWrapHandler) {
+    test("keeps a handler's this and arguments", async () => {
+      const [self, args] = [{}, [...(await realArguments()), { more: true }]];
+      const handler = jest.fn();
+      adapter.wrapHandler(handler).apply(self, args);
+      expect(handler.mock.contexts[0]).toBe(self);
+      expect(handler.mock.calls.map((call) => call.length)).toEqual([args.length]);
+      args.forEach((argument, at) => expect(handler.mock.calls[0][at]).toBe(argument));
+    });
+  }
 
   test('keeps the very result or error of a handler, synchronous or not', async () => {
     const args = await realArguments();
@@ -115,7 +119,7 @@ export function wrappers(rig: Rig) {
       rejected: async () => fail(),
     };
     for (const [how, handler] of Object.entries(handlers)) {
-      const wrapped = () => adapter.wrapHandler(handler)(...args);
+      const wrapped = () => rig.traced(handler)(...args);
       const entered = () => adapter.withMessage(driver.messageIn(args), handler);
       await run(OTHER_CONTEXT, async () => {
         expect((await outcomeOf(wrapped))[how]).toBe(value);
@@ -127,7 +131,7 @@ export function wrappers(rig: Rig) {
 
   test('leaves nothing of a handler that threw for the next message', async () => {
     const seen = {};
-    const wrapped = adapter.wrapHandler(
+    const wrapped = rig.traced(
       (...args) => {
         seen[driver.read(driver.messageIn(args)).body] = fieldsOf(current());
         throw new Error('handler failed');
