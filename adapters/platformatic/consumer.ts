@@ -1,10 +1,9 @@
 // Replaces a consumer's `consume`, so that each stream that it gives is wrapped.
 import type { Instrument } from '../../src/index.js';
 import { isPlainPromise, wrapMethods } from '../../src/kit.js';
-import { copyWith } from '../common/copy.js';
 import { instrumentReadStream, type ReadStream } from '../kafka/read-stream.js';
 import { clusterIdOf, optionsOf } from './client.js';
-import { tolerantOptions } from './deserializers.js';
+import { tolerateTraceHeaders } from './deserializers.js';
 import type { ClientOptions, PlatformaticMessage, PlatformaticRoute } from './types.js';
 
 type Callback = (this: unknown, error: unknown, stream?: unknown) => unknown;
@@ -24,15 +23,7 @@ export function consumerInstrument(
     const consumer = client as Consumer;
     const route = { groupId: consumer.groupId, clusterId: clusterIdOf(consumer) };
     const isTraceName = (name: string): boolean => receiver.isTraceHeader(name);
-
-    // The client may take its deserializers from its own options, whatever `consume` is given.
-    const own = optionsOf(consumer);
-    if (own) Object.assign(own, tolerantOptions(own, isTraceName));
-
-    function withTolerance(options: ClientOptions | undefined): ClientOptions | undefined {
-      const changes = tolerantOptions(options ?? {}, isTraceName);
-      return options && Object.keys(changes).length > 0 ? copyWith(options, changes) : options;
-    }
+    const withTolerance = tolerateTraceHeaders(optionsOf(consumer), isTraceName);
 
     /** A user's mock may give anything for a stream. */
     function wrapStream<T>(given: T): T {
