@@ -2,7 +2,6 @@
 import type { Instrument, Receipt } from '../../src/index.js';
 import { bindToCaller, isPlainPromise, settlingCallback, wrapMethods } from '../../src/kit.js';
 import { copyWith } from '../common/copy.js';
-import { originalOf, startNotingOriginals } from '../kafka/originals.js';
 import { settleWithPositions, type TopicSent } from '../kafka/positions.js';
 import { clusterIdOf, optionsOf } from './client.js';
 import { withAcceptedHeaders } from './serializers.js';
@@ -45,15 +44,20 @@ export function producerInstrument(
       );
       const messages = options.messages.map((given) => {
         const message = remaining.get(given.topic)?.next().value ?? given;
-        const isKept = message === given && serializers !== undefined;
-        return isKept ? withAcceptedHeaders(given, serializers, isTraceName) : message;
+        if (serializers === undefined) return message;
+        return withAcceptedHeaders(message, given, serializers, isTraceName);
       });
       if (messages.every((message, index) => message === options.messages[index])) return options;
 
       const copy = copyWith(options, { messages });
       const partitioner = options.partitioner ?? own?.partitioner;
       if (typeof partitioner === 'function') {
-        copy.partitioner = (message, ...rest) => partitioner(originalOf(message), ...rest);
+        // It gets the caller's own message, so that trace headers cannot change what it does.
+        const originals = new Map<object, object | undefined>(
+          messages.map((message, index) => [message, options.messages[index]]),
+        );
+        copy.partitioner = (message, ...rest) =>
+          partitioner(originals.get(message) ?? message, ...rest);
       }
       return copy;
     }
@@ -64,7 +68,6 @@ export function producerInstrument(
           // A call of the wrong shape goes to the client as it is, to get the client's own error.
           const isTraced = hasMessages(options) && receiver.options().enabled;
           if (!isTraced) return original.call(this, options, ...rest);
-          if (options.partitioner ?? own?.partitioner) startNotingOriginals();
 
           const [first, ...others] = rest;
           const callback =

@@ -75,9 +75,13 @@ export function acceptedHeaders(
   return needsMap ? new Map(accepted) : Object.fromEntries(accepted as [string, unknown][]);
 }
 
-/** For a message that came with its context, perhaps from an `inject` that knew no serializers. */
+/**
+ * For a message that came with trace headers, perhaps from an `inject` that knew no serializers.
+ * `message` is `given`, or its traced copy.
+ */
 export function withAcceptedHeaders(
   message: PlatformaticMessage,
+  given: PlatformaticMessage,
   serializers: Serializers,
   isTraceName: (name: string) => boolean,
 ): PlatformaticMessage {
@@ -88,7 +92,7 @@ export function withAcceptedHeaders(
     const forms = formsFor(entry, serializers, message.metadata);
     return !forms?.every(({ input }, index) => typeof input === typeof entry[index]);
   };
-  if (!entriesOf(message?.headers).some(isInWrongForm)) return message;
+  if (!entriesOf(given.headers).some(isInWrongForm)) return message;
 
   const copy = copyWithClass(message);
   copy.headers = acceptedHeaders(message, serializers, isInWrongForm);

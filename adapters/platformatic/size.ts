@@ -1,11 +1,10 @@
-// The client serializes a message after the wrapper has seen it, so its size has to be foreseen. The
-// serializers of keys and values are never called for that, because they may count or cost.
+// The room that Kafka's cap and the producer's serializers leave for trace headers.
 import type { Gauge, Room } from '../../src/index.js';
-import { roomInBatch } from '../kafka/size.js';
+import { roomInBatch, W3C_NAME } from '../kafka/size.js';
 import type { KafkaMessage } from '../kafka/types.js';
+import { type Guess, serialized } from './foresight.js';
 import { entriesOf, treatmentOf } from './serializers.js';
 import type {
-  Codec,
   PlatformaticMessage,
   PlatformaticOptions,
   PlatformaticRoute,
@@ -13,6 +12,9 @@ import type {
 } from './types.js';
 
 export type PlatformaticGauge = Gauge<PlatformaticRoute, PlatformaticOptions>;
+
+/** Stands for the serializers when `inject` is not told them. They are never called. */
+const UNKNOWN: Serializers = { key: String, value: String };
 
 export function serializersIn({ route, options }: PlatformaticGauge): Serializers | undefined {
   return route?.serializers ?? options.serializers;
@@ -25,7 +27,9 @@ export function roomOnMessage(
 ): Room {
   const serializers = serializersIn(gauge);
   if (serializers && treatmentOf(message, serializers) === 'refused') {
-    return { fields: 0, cap: "the producer's header serializers" };
+    // Those that the message has already are too many.
+    const present = entriesOf(message.headers).filter(([name]) => W3C_NAME.test(String(name)));
+    return { fields: 0 - present.length, cap: "the producer's header serializers" };
   }
   return roomInSend([message], gauge, [given]);
 }
@@ -36,9 +40,14 @@ export function roomInSend(
   given: readonly PlatformaticMessage[] = messages,
 ): Room {
   const serializers = serializersIn(gauge);
-  const foresee = (message: PlatformaticMessage): KafkaMessage => serialized(message, serializers);
-  // Only the exact count looks at the messages as they were given.
-  const room = roomInBatch(messages.map(foresee), gauge, gauge.exact ? given.map(foresee) : []);
+
+  function roomIf(guess: Guess): Room {
+    const foresight = { serializers: serializers ?? UNKNOWN, guess, isExact: gauge.exact };
+    const foresee = (message: PlatformaticMessage): KafkaMessage => serialized(message, foresight);
+    // Only the exact count looks at the messages as they were given.
+    return roomInBatch(messages.map(foresee), gauge, gauge.exact ? given.map(foresee) : []);
+  }
+  const room = gauge.exact ? lesserOf(roomIf('text'), roomIf('json')) : roomIf('text');
 
   const [first] = messages;
   const isEncoded = first && serializers && treatmentOf(first, serializers) === 'encoded';
@@ -47,30 +56,6 @@ export function roomInSend(
   return { ...room, bytes: Math.floor(room.bytes / 2) };
 }
 
-function serialized(message: PlatformaticMessage, serializers: Serializers = {}): KafkaMessage {
-  const headers = new Map<unknown, unknown>();
-  for (const [name, value] of entriesOf(message.headers)) {
-    headers.set(outputOf(serializers.headerKey, name), outputOf(serializers.headerValue, value));
-  }
-  return {
-    key: outputOf(serializers.key, message.key),
-    value: outputOf(serializers.value, message.value),
-    headers,
-    // The client gives a timestamp to a message that has none, so any two can differ.
-    timestamp: true,
-  };
-}
-
-/** Text and bytes are taken to be written as they are, and anything else as JSON. */
-function outputOf(serializer: Codec | undefined, input: unknown): unknown {
-  const isText = typeof input === 'string' || ArrayBuffer.isView(input);
-  // Without a schema, a registry writes JSON too.
-  const writesJson = /jsonSerializer|schemaSerializer/.test(serializer?.name ?? '');
-  if (isText && !writesJson) return input;
-  try {
-    return JSON.stringify(input);
-  } catch {
-    // Only a serializer of the application's own can write this.
-    return undefined;
-  }
+function lesserOf(one: Room, other: Room): Room {
+  return (one.bytes ?? Infinity) <= (other.bytes ?? Infinity) ? one : other;
 }
