@@ -1,17 +1,12 @@
 import { describe, expect, test } from '@jest/globals';
-import {
-  Consumer,
-  jsonSerializer,
-  Producer,
-  stringDeserializers,
-  stringSerializers,
-} from '@platformatic/kafka';
 import { current } from 'trace-carrier';
 import { extract, inject, withMessage } from 'trace-carrier/kafkajs';
 import { uniqueName } from '../support/clients.js';
 import { OTHER_TRACEPARENT } from '../support/values.js';
+import { platformatic } from './platformatic.js';
 import { BROKERS, closeLater, CONTEXT, FIELDS, fieldsOf, headersOn, topicWith } from './wire.js';
 
+const { Consumer, jsonSerializer, Producer, stringDeserializers, stringSerializers } = platformatic;
 const config = { clientId: 'test', bootstrapBrokers: BROKERS.split(',') };
 
 /** The headers that arrive when `message` is injected and sent. */
