@@ -3,7 +3,6 @@ import type { AdapterDefinition } from '../../src/index.js';
 import { copyWithClass, isPlainObject } from '../../src/kit.js';
 import { type MessageShape, mistakeIn } from '../common/mistakes.js';
 import { copyHeaders, getter, headerNames, setter } from './headers.js';
-import { noteCopy } from './originals.js';
 import { roomInBatch, roomOnMessage } from './size.js';
 import type { KafkaMessage, KafkaRoute } from './types.js';
 
@@ -38,7 +37,6 @@ export const definition: AdapterDefinition<KafkaMessage, object, KafkaRoute> = {
     const canSpread = message.headers !== undefined && isPlainObject(message);
     const copy: KafkaMessage = canSpread ? { ...message } : copyWithClass(message);
     copy.headers = copyHeaders(message.headers, message.value ?? message.key);
-    noteCopy(copy, message);
     return copy;
   },
 

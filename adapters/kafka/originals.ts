@@ -8,8 +8,13 @@ export function startNotingOriginals(): void {
   originals ??= new WeakMap();
 }
 
-export function noteCopy(copy: object, message: object): void {
-  originals?.set(copy, originalOf(message));
+/** Only for the copies of a send. What `inject` returns is the caller's own, who may change it. */
+export function noteCopies(traced: readonly object[] | undefined, given: readonly object[]): void {
+  if (originals === undefined) return;
+  for (const [index, message] of given.entries()) {
+    const copy = traced?.[index];
+    if (copy && copy !== message) originals.set(copy, originalOf(message));
+  }
 }
 
 export function originalOf<M extends object>(message: M): M {

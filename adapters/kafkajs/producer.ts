@@ -2,6 +2,7 @@
 import type { Instrument, Receipt, Sender } from '../../src/index.js';
 import { copyWithClass, isPlainObject, isPlainPromise, wrapMethods } from '../../src/kit.js';
 import { warnIfInstrumented } from '../common/other-instrumentation.js';
+import { noteCopies } from '../kafka/originals.js';
 import { type RecordMetadata, settleWithPositions, type TopicSent } from '../kafka/positions.js';
 import { clientMaxBytesOf } from '../kafka/size.js';
 import type { KafkaMessage, KafkaRoute } from '../kafka/types.js';
@@ -59,6 +60,7 @@ function instrumentProducer(
         const { topic, messages, compression } = record;
         const route = routeTo(topic, compression);
         const send = (traced: readonly KafkaMessage[], receipt: Receipt | undefined): unknown => {
+          noteCopies(traced, messages);
           const result = original.call(this, withMessages(record, traced), ...rest);
           return withPositions(result, [{ messages: traced, route }], receipt);
         };
@@ -85,6 +87,7 @@ function instrumentProducer(
           route: routeTo(topic, batch.compression),
         }));
         return sender.many(batches, (traced, receipt) => {
+          for (const [index, { messages }] of topics.entries()) noteCopies(traced[index], messages);
           const isUnchanged = topics.every(({ messages }, index) => traced[index] === messages);
           const sent = isUnchanged ? batch : copyWithClass(batch);
           if (!isUnchanged) sent.topicMessages = splitAsGiven(entries, topics, traced);

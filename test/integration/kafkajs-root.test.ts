@@ -1,6 +1,6 @@
 import { afterEach, expect, test } from '@jest/globals';
 import { current, run } from 'trace-carrier';
-import { withMessage, wrapKafka, wrapProducer } from 'trace-carrier/kafkajs';
+import { inject, withMessage, wrapKafka, wrapProducer } from 'trace-carrier/kafkajs';
 import { startConsumer } from '../contract/drivers/kafkajs.js';
 import { closing } from '../contract/rig.js';
 import { createTopic, eventually, kafkaClient } from '../support/clients.js';
@@ -36,4 +36,20 @@ test('wrapKafka traces what it makes once, and options by hand go over its own',
   expect(spans).toHaveLength(4);
   expect(processes.map(parentOf)).toEqual(sends.map(idOf));
   expect(processes[0].attributes['messaging.consumer.group.name']).toBe(topic);
+});
+
+test('a partitioner sees what the application has changed on a message from inject', async () => {
+  const kafka = wrapKafka(kafkaClient());
+  const topic = await createTopic(kafka);
+  const keys = [];
+  const partitioner = ({ message }) => (keys.push(message.key), 0);
+  const producer = kafka.producer({ createPartitioner: () => partitioner });
+  await producer.connect();
+  defer(() => producer.disconnect());
+
+  const message = inject(contextOf(), { key: 'before', value: 'a' });
+  message.key = 'after';
+  await producer.send({ topic, messages: [message] });
+  await run(contextOf(), () => producer.send({ topic, messages: [message] }));
+  expect(keys).toEqual(['after', 'after']);
 });
