@@ -17,7 +17,16 @@ export type ProduceArguments = [
 ];
 export type Produce = (this: unknown, ...args: ProduceArguments) => unknown;
 
+/** What is used of a producer whose class extends one of the client's. */
+interface Producer {
+  /** The binding to librdkafka. Its `produce` has the same parameters, and returns an error's code. */
+  getClient: () => { produce: Produce };
+  /** Throws the error for a code. */
+  _errorWrap: (errorCode: unknown) => unknown;
+}
+
 const HEADERS_AT = 6;
+const NO_ERROR = 0;
 
 export function producerInstrument(producer: object): Instrument<KafkaMessage, KafkaRoute> {
   return (sender, receiver) => {
@@ -60,7 +69,35 @@ export function producerInstrument(producer: object): Instrument<KafkaMessage, K
       };
     }
 
-    wrapMethods(producer, yieldingToSpies<Record<string, Produce>>({ [name]: wrapProduce }));
     const untilReported = watchReports(producer);
+    if (hasOverride(producer)) wrapBinding(producer, wrapProduce);
+    else wrapMethods(producer, yieldingToSpies<Record<string, Produce>>({ [name]: wrapProduce }));
   };
+}
+
+/** Whether a subclass of the client's producer has a `produce` of its own. */
+function hasOverride(producer: object): producer is Producer {
+  let definitions = 0;
+  let owner = Reflect.getPrototypeOf(producer);
+  while (owner !== null) {
+    if (Object.hasOwn(owner, 'produce')) definitions += 1;
+    owner = Reflect.getPrototypeOf(owner);
+  }
+  return definitions > 1 && 'getClient' in producer && '_errorWrap' in producer;
+}
+
+/** An override may change any argument, and only the binding lies below it. */
+function wrapBinding(producer: Producer, wrapProduce: (original: Produce) => Produce): void {
+  wrapMethods(producer.getClient(), {
+    produce(original) {
+      // The client would throw for the code only after the span has ended.
+      const produce = wrapProduce(function (...args) {
+        return producer._errorWrap(original.apply(this, args));
+      });
+      return function (...args) {
+        produce.apply(this, args);
+        return NO_ERROR;
+      };
+    },
+  });
 }
