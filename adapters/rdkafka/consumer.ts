@@ -33,21 +33,23 @@ export function consumerInstrument(client: object): Instrument<KafkaMessage, Kaf
     const emitMessage = messageEmitter(consumer, 'data', receiver);
     let hasFlowingCallback = false;
 
-    /** For `consume(callback)`, which calls back with one message at a time. */
-    function wrapFlowing(callback: Callback): Callback {
-      hasFlowingCallback = true;
-      return receiver.wrapHandler(callback, (_error, message) => [message as KafkaMessage, route]);
-    }
-
-    /** For `consume(count, callback)`, which calls back once, with a list that is often empty. */
-    function wrapCounted(callback: Callback): Callback {
+    /**
+     * `consume(callback)` calls back with one message at a time, and `consume(count, callback)` once,
+     * with a list that is often empty. A subclass may supply the count, so only the answer tells which.
+     */
+    function wrapCallback(callback: Callback): Callback {
+      const handleOne = receiver.wrapHandler(callback, (_error, message?: unknown) => [
+        message as KafkaMessage,
+        route,
+      ]);
       const handleBatch = receiver.wrapBatchHandler(callback, (_error, messages?: unknown) => [
         messages as KafkaMessage[],
         route,
       ]);
       return function (...args) {
         const [, received] = args;
-        const messages = Array.isArray(received) ? (received as KafkaMessage[]) : [];
+        if (!Array.isArray(received)) return handleOne.apply(this, args);
+        const messages = received as KafkaMessage[];
         const areHandled = messages.length === 0 || Boolean(consumer.listenerCount?.('data'));
         if (areHandled) return outsideContext(() => callback.apply(this, args));
         for (const message of messages) receiver.received(message, route, LOOP);
@@ -71,9 +73,9 @@ export function consumerInstrument(client: object): Instrument<KafkaMessage, Kaf
         function (this: unknown, ...args) {
           const callbackAt = args.findLastIndex((each) => typeof each === 'function');
           if (callbackAt < 0 || !receiver.options().enabled) return original.apply(this, args);
-          const callback = args[callbackAt] as Callback;
           const hasCount = callbackAt > 0 && Boolean(args[0]);
-          args[callbackAt] = hasCount ? wrapCounted(callback) : wrapFlowing(callback);
+          if (!hasCount) hasFlowingCallback = true;
+          args[callbackAt] = wrapCallback(args[callbackAt] as Callback);
           return original.apply(this, args);
         },
     });
