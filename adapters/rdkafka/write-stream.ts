@@ -44,8 +44,9 @@ export function instrumentWriteStream(stream: ProducerStream): void {
   });
 }
 
-/** A stream that is not in object mode turns each chunk into a Buffer. */
+/** A stream that is not in object mode turns text and other bytes into a Buffer. */
 function isValueOf(chunk: unknown, value: unknown): boolean {
+  if (Buffer.isBuffer(chunk)) return chunk === value;
   if (typeof chunk === 'string' || ArrayBuffer.isView(chunk)) return Buffer.isBuffer(value);
   return (chunk as { value?: unknown }).value === value;
 }
