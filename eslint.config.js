@@ -31,7 +31,7 @@ export default defineConfig(
   },
   {
     // These programs are CommonJS, which the instrumentation hooks without a loader.
-    files: ['test/differential/**/*.cjs', 'test/cloud/programs/*.cjs'],
+    files: ['test/differential/**/*.cjs', 'test/{cloud,kafka-clients}/programs/**/*.cjs'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {

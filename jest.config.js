@@ -35,7 +35,7 @@ const cloudPackages = {
 
 const withBuiltPackage = { globalSetup: '<rootDir>/test/frameworks/build.js' };
 
-const folders = ['unit', 'integration', 'package', 'compat', 'faults', 'interop', 'kafka-clients'];
+const folders = ['unit', 'integration', 'package', 'compat', 'faults', 'interop'];
 
 export default {
   projects: [
@@ -43,6 +43,7 @@ export default {
     project('versions', oldPackages),
     { ...project('cloud', cloudPackages), ...withBuiltPackage },
     { ...project('frameworks'), ...withBuiltPackage },
+    { ...project('kafka-clients'), ...withBuiltPackage },
     // Only its child processes load the library.
     { ...project('differential'), ...withBuiltPackage, setupFilesAfterEnv: [] },
   ],

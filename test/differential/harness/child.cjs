@@ -7,7 +7,8 @@ const PROGRAM_DEADLINE_MS = 40_000;
 const EXIT_DEADLINE_MS = 15_000;
 
 const { file, places, reportFile } = JSON.parse(process.argv[2]);
-const telemetry = way === 'bare' ? undefined : require('./telemetry.cjs');
+const setUp = way === 'plain' ? './plain.cjs' : './telemetry.cjs';
+const telemetry = way === 'bare' ? undefined : require(setUp);
 const programs = require(file).filter(({ title }) => title in places);
 
 const newRecord = () => ({ warnings: [], uncaught: [] });
@@ -31,7 +32,7 @@ function readable(key, value) {
   const original = this[key];
   if (original instanceof Error) return { name: original.name, message: original.message };
   if (original instanceof Uint8Array) return Buffer.from(original).toString();
-  return value;
+  return typeof value === 'bigint' ? String(value) : value;
 }
 
 process.on('exit', () => {

@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { uniqueName } from './clients.js';
 import type { Arrival, Broker, Ending, Place, Program, Run, Way } from './types.js';
-import { WAYS } from './types.js';
+import { isByHand } from './types.js';
 
 const PROCESSES_AT_ONCE = 3;
 const PROCESS_DEADLINE_MS = 150_000;
@@ -17,6 +17,8 @@ const ENVIRONMENT = {
   AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
   KAFKAJS_NO_PARTITIONER_WARNING: '1',
   METADATA_SERVER_DETECTION: 'none',
+  // Each of librdkafka's waits takes a thread, and many programs wait at once.
+  UV_THREADPOOL_SIZE: '32',
 };
 Object.assign(process.env, ENVIRONMENT);
 
@@ -28,10 +30,10 @@ interface Job {
 
 /** The library warns once in a process, so a program that may cause a warning cannot share one. */
 const needsOwnProcess = ({ way, program }: Job) =>
-  program.ownProcess || (way === 'by hand' && program.mayGoUntracedByHand);
+  program.ownProcess || (isByHand(way) && program.mayGoUntracedByHand);
 
-function groupByProcess(jobs: Job[]) {
-  const shared = WAYS.map((way) => jobs.filter((job) => job.way === way && !needsOwnProcess(job)));
+function groupByProcess(jobs: Job[], ways: Way[]) {
+  const shared = ways.map((way) => jobs.filter((job) => job.way === way && !needsOwnProcess(job)));
   const single = jobs.filter(needsOwnProcess).map((job) => [job]);
   return [...shared, ...single].filter((group) => group.length > 0);
 }
@@ -74,12 +76,12 @@ function toRun({ program, place }: Job, report, arrivals: Arrival[]): Run {
   };
 }
 
-export async function runAll(file: string, programs: Program[], broker: Broker) {
-  const pairs = WAYS.flatMap((way) => programs.map((program) => ({ way, program })));
+export async function runAll(file: string, programs: Program[], ways: Way[], broker: Broker) {
+  const pairs = ways.flatMap((way) => programs.map((program) => ({ way, program })));
   const places = await broker.prepare(pairs.map(uniqueName));
   try {
     const jobs = pairs.map((pair, index) => ({ ...pair, place: places[index] }));
-    const waiting = groupByProcess(jobs);
+    const waiting = groupByProcess(jobs, ways);
     const reports = new Map();
     const endings: Ending[] = [];
     const takeTurns = async () => {

@@ -1,5 +1,9 @@
-export const WAYS = ['bare', 'by hand', 'instrumented'] as const;
-export type Way = (typeof WAYS)[number];
+/** `plain` is by hand with no OpenTelemetry, so contexts are carried and there are no spans. */
+export type Way = 'bare' | 'plain' | 'by hand' | 'instrumented';
+
+export const WAYS_WITH_SPANS: readonly Way[] = ['by hand', 'instrumented'];
+export const TRACED_WAYS: readonly Way[] = ['plain', ...WAYS_WITH_SPANS];
+export const isByHand = (way: Way) => way === 'plain' || way === 'by hand';
 
 /** Where one run of one program sends. A broker adds what its clients need, such as a URL. */
 export interface Place {
