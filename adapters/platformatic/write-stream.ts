@@ -5,14 +5,16 @@ import { deferHandover, outsideContext, type ResumeHandover, wrapMethods } from 
 import { copyWith } from '../common/copy.js';
 import { NO_RESPONSE } from '../kafka/no-response.js';
 import { interceptWrites, type WriteStream } from '../kafka/write-stream.js';
+import { optionsOf } from './client.js';
 import type { ClientOptions, PlatformaticMessage, PlatformaticRoute } from './types.js';
 
 type PlatformaticInstrument = Instrument<PlatformaticMessage, PlatformaticRoute>;
 type Callback = (error: unknown, ...rest: unknown[]) => unknown;
+type SendOptions = ClientOptions & { messages?: unknown[] };
 
 interface Producer {
   asStream: (options?: ClientOptions, ...rest: unknown[]) => ProducerStream | undefined;
-  send: (options: { messages?: unknown[] } | undefined, ...rest: unknown[]) => unknown;
+  send: (options: SendOptions | undefined, ...rest: unknown[]) => unknown;
 }
 
 interface ProducerStream extends WriteStream {
@@ -86,6 +88,15 @@ export function instrumentWriteStreams(
     };
   }
 
+  /** A partitioner gets the writer's own message, so that trace headers cannot change what it does. */
+  function withUntracedPartitioner(options: SendOptions): SendOptions {
+    const own = options.partitioner ?? optionsOf(client)?.partitioner;
+    if (typeof own !== 'function') return options;
+    const partitioner: typeof own = (message, ...rest) =>
+      own((written.get(message)?.given as typeof message | undefined) ?? message, ...rest);
+    return copyWith(options, { partitioner });
+  }
+
   wrapMethods(client as Producer, {
     asStream: (original) =>
       function (this: unknown, ...args) {
@@ -100,7 +111,8 @@ export function instrumentWriteStreams(
         const first = written.get(messages?.[0]);
         if (!messages || !first) return original.call(this, options, ...rest);
         const callback = finishing(messages, rest[0] as Callback);
-        return first.resume(messages[0], () => original.call(this, options, callback));
+        const sent = withUntracedPartitioner(options);
+        return first.resume(messages[0], () => original.call(this, sent, callback));
       },
   });
 }
