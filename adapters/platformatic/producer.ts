@@ -2,6 +2,7 @@
 import type { Instrument, Receipt } from '../../src/index.js';
 import { bindToCaller, isPlainPromise, settlingCallback, wrapMethods } from '../../src/kit.js';
 import { copyWith } from '../common/copy.js';
+import { mayHaveDefault, warnOfDefault } from '../common/overrides.js';
 import { settleWithPositions, type TopicSent } from '../kafka/positions.js';
 import { clusterIdOf, optionsOf } from './client.js';
 import { withAcceptedHeaders } from './serializers.js';
@@ -63,11 +64,18 @@ export function producerInstrument(
     }
 
     wrapMethods(producer as Producer, {
-      send: (original) =>
-        function (this: unknown, options, ...rest) {
+      send(original) {
+        const wrapped = { client: producer, name: 'send', original };
+        const mayDefaultHeaders = mayHaveDefault(wrapped, 0);
+
+        return function (this: unknown, options, ...rest) {
           // A call of the wrong shape goes to the client as it is, to get the client's own error.
           const isTraced = hasMessages(options) && receiver.options().enabled;
           if (!isTraced) return original.call(this, options, ...rest);
+          if (mayDefaultHeaders && options.messages.some(({ headers }) => headers === undefined)) {
+            warnOfDefault(wrapped);
+            return original.call(this, options, ...rest);
+          }
 
           const [first, ...others] = rest;
           const callback =
@@ -82,7 +90,8 @@ export function producerInstrument(
             if (!callback) return noteResult(original.call(this, sent, ...rest), topics, receipt);
             return original.call(this, sent, noteAnswer(callback, topics, receipt), ...others);
           });
-        },
+        };
+      },
     });
     instrumentWriteStreams(producer, wrapChild, routeTo);
   };
