@@ -17,10 +17,13 @@ interface Consumer {
 
 export interface ConsumerStream extends ReadStream {
   consumer: object;
+  readableObjectMode?: boolean;
 }
 
 const LOOP =
   "for await (const message of withMessages(messages)) { … }, from 'trace-carrier/rdkafka'.";
+const OBJECT_MODE =
+  'createReadStream(config, topicConfig, { topics, objectMode: true }), as bytes have no headers.';
 
 function routeOf(consumer: object): KafkaRoute {
   return { groupId: (consumer as Consumer).globalConfig?.['group.id'] };
@@ -84,8 +87,20 @@ export function consumerInstrument(client: object): Instrument<KafkaMessage, Kaf
 
 export function readStreamInstrument(stream: ConsumerStream): Instrument<KafkaMessage, KafkaRoute> {
   return (_sender, receiver, wrapChild) => {
-    instrumentReadStream(stream, receiver, routeOf(stream.consumer), LOOP);
+    const consumer = stream.consumer as Consumer;
+    const route = routeOf(consumer);
+    instrumentReadStream(stream, receiver, route, LOOP);
     // The consumer below only fills the stream's buffer. It counts as wrapped, and so gets no spans.
-    wrapChild(stream.consumer, () => undefined, 'consumer');
+    wrapChild(consumer, () => undefined, 'consumer');
+    if (stream.readableObjectMode !== false) return;
+
+    // A stream of bytes drops each message's trace, and only the consumer sees that there was one.
+    wrapMethods(consumer, {
+      emit: (original) =>
+        function (this: unknown, ...args) {
+          if (args[0] === 'data') receiver.received(args[1] as KafkaMessage, route, OBJECT_MODE);
+          return original.apply(this, args);
+        },
+    });
   };
 }

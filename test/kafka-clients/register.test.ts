@@ -51,7 +51,7 @@ afterAll(async () => {
 
 /** A user's project. The instrumentation knows a package by its folder, so an alias is copied. */
 function createProject(major) {
-  const folder = join(outer, String(major), 'app');
+  const folder = join(mkdtempSync(join(outer, 'project-')), 'app');
   const modules = join(folder, 'node_modules');
   cpSync('test/kafka-clients/programs/register', folder, { recursive: true });
   symlinkSync(INSTALLED, join(dirname(folder), 'node_modules'));
@@ -166,4 +166,9 @@ describe.each([
       expect({ warnings, uncaught, strays }).toEqual({ warnings: [], uncaught: [], strays: [] });
     });
   });
+});
+
+test('a read stream of bytes, which can continue no trace, gives one warning with the cure', async () => {
+  const { warnings } = await runApplication('path', createProject(1), 'bytes.cjs', ['bytes']);
+  expect(warnings).toEqual([expect.stringMatching(/^TraceCarrierWarning.*objectMode: true/)]);
 });

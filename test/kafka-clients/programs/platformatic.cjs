@@ -58,8 +58,9 @@ const producers = [
         { ...messageOf(place), headers: { tag: 'y' } },
         messageOf(place),
       ]);
-      const result = await openProducer(place).send({ messages, compression: 'gzip' });
-      return { map: [...map], result };
+      const { offsets } = await openProducer(place).send({ messages, compression: 'gzip' });
+      // The broker answers for the partitions in no fixed order.
+      return { map: [...map], offsets: offsets.toSorted((a, b) => a.partition - b.partition) };
     },
     bare: {
       returned: { map: [['tag', 'x']] },

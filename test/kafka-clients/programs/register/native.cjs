@@ -77,7 +77,7 @@ module.exports = function routesOf(Kafka, { wrapProducer = asGiven, wrapConsumer
   const reading = (factories) => (place) => {
     const options = { topics: place.topic, waitInterval: 0 };
     const stream = wrapConsumer(factories.createReadStream(groupOf(place), FROM_START, options));
-    stream.on('data', async ({ value }) => place.handle(value));
+    stream.on('data', async (chunk) => place.handle(Buffer.isBuffer(chunk) ? chunk : chunk.value));
   };
 
   return {

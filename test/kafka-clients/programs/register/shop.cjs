@@ -82,7 +82,7 @@ module.exports = async function run(routes) {
     group: span.attributes['messaging.consumer.group.name'],
     error: span.status.code === 2 ? span.attributes['error.type'] : undefined,
   }));
-  // librdkafka's threads would hold up `process.exit`, and the brokers need no farewell.
+  // librdkafka's threads would hold up `process.exit`. The differential tests check how a process ends.
   process.stdout.write(JSON.stringify({ spans, warnings, uncaught }), () =>
     process.kill(process.pid),
   );
