@@ -27,12 +27,19 @@ export function mayHaveDefault(wrapped: Wrapped, index: number): boolean {
   });
 }
 
-export function warnOfDefault({ client, name }: Wrapped): void {
+const UNTRACED_CALL =
+  'a call without options is not traced. ' +
+  'Pass the options in each call, or use trace-carrier/instrumentation.';
+
+/** `consequence` says what is not traced, and gives the cure. */
+export function warnOfDefault(
+  { client, name }: Wrapped,
+  consequence: string = UNTRACED_CALL,
+): void {
   const method = `${client.constructor?.name}.${name}`;
   warnOnce(
     `default options of ${method}`,
-    `${method} may have default options, which trace headers would replace, so a call without ` +
-      'options is not traced. Pass the options in each call, or use trace-carrier/instrumentation.',
+    `${method} may have default options, which trace headers would replace, so ${consequence}`,
   );
 }
 

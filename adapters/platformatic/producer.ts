@@ -20,6 +20,10 @@ interface SendResult {
   offsets?: { topic?: string; partition?: number; offset?: bigint }[];
 }
 
+const UNTRACED_SEND =
+  'a call that has a message without headers is not traced. ' +
+  'Give each message headers, or use trace-carrier/instrumentation.';
+
 export function producerInstrument(
   producer: object,
 ): Instrument<PlatformaticMessage, PlatformaticRoute> {
@@ -73,7 +77,7 @@ export function producerInstrument(
           const isTraced = hasMessages(options) && receiver.options().enabled;
           if (!isTraced) return original.call(this, options, ...rest);
           if (mayDefaultHeaders && options.messages.some(({ headers }) => headers === undefined)) {
-            warnOfDefault(wrapped);
+            warnOfDefault(wrapped, UNTRACED_SEND);
             return original.call(this, options, ...rest);
           }
 

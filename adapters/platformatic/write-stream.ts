@@ -3,6 +3,7 @@
 import type { Instrument } from '../../src/index.js';
 import { deferHandover, outsideContext, type ResumeHandover, wrapMethods } from '../../src/kit.js';
 import { copyWith } from '../common/copy.js';
+import { mayHaveDefault, warnOfDefault } from '../common/overrides.js';
 import { NO_RESPONSE } from '../kafka/no-response.js';
 import { interceptWrites, type WriteStream } from '../kafka/write-stream.js';
 import { optionsOf } from './client.js';
@@ -30,6 +31,9 @@ interface Written {
   readonly settle: ((error?: unknown) => void) | undefined;
 }
 
+const UNTRACED_STREAM =
+  "the messages of asStream do not continue their writers' traces. Call send in its place.";
+
 export function instrumentWriteStreams(
   client: object,
   wrapChild: Parameters<PlatformaticInstrument>[2],
@@ -42,9 +46,19 @@ export function instrumentWriteStreams(
     stream: ProducerStream,
     options: ClientOptions,
   ): PlatformaticInstrument {
+    // A message is traced before it reaches a subclass's `send`, under the instrumentation too.
+    const { send } = Object.getPrototypeOf(client) as Partial<Producer>;
+    const inherited = send && { client, name: 'send', original: send };
+    const mayChangeMessages = inherited !== undefined && mayHaveDefault(inherited, 0);
+
     return (sender, receiver) => {
       interceptWrites(stream, (chunk, pass) => {
         if (typeof chunk !== 'object' || !receiver.options().enabled) return pass(chunk);
+        if (mayChangeMessages) {
+          warnOfDefault(inherited, UNTRACED_STREAM);
+          // The batch would otherwise be sent in the trace of one of its writers.
+          return outsideContext(() => pass(chunk));
+        }
         const given = chunk as PlatformaticMessage;
         return sender.one(given, routeTo(given.topic, options), (traced, receipt) => {
           // One object can be written twice, and each write needs an entry of its own.

@@ -246,6 +246,26 @@ const streams = [
     spans: { send: 1 },
   },
   {
+    title: "a subclass's default headers are on the messages of asStream",
+    async run(place) {
+      class Shop extends Producer {
+        send(options, callback) {
+          const messages = options.messages.map((each) => ({ headers: { from: 'shop' }, ...each }));
+          return super.send({ ...options, messages }, callback);
+        }
+      }
+      const producer = openProducer(place, {}, Shop);
+      const stream = producer.asStream({ batchSize: 2, batchTime: 60_000 });
+      await once(stream.end(messageOf(place)), 'close');
+      // A direct send still has its span.
+      await producer.close();
+      await outcomeOf(() => producer.send({ messages: [{ ...messageOf(place), headers: {} }] }));
+    },
+    bare: { arrived: [{ headers: { from: 'shop' } }] },
+    spans: { send: 1 },
+    losesTrace: true,
+  },
+  {
     title: 'asStream fails with the error of its send, and refuses a write after that',
     async run(place) {
       const serializers = { ...stringSerializers, value: jsonSerializer };
