@@ -4,10 +4,11 @@ const { Readable, Writable } = require('node:stream');
 const { pipeline } = require('node:stream/promises');
 const { promisify } = require('node:util');
 const { fn, spyOn } = require('jest-mock');
-const Kafka = require('node-rdkafka');
 const { byHand, whenTraced } = require('../../differential/harness/library.cjs');
 const tools = require('../../differential/harness/tools.cjs');
 
+// Jest loads this file only for its titles and expectations, and needs no native module for those.
+const Kafka = process.env.DIFFERENTIAL_WAY ? require('node-rdkafka') : {};
 const { deepFreeze, outcomeOf, signatures, sleep, surfaceOf, until } = tools;
 const { wrapConsumer, wrapProducer } = byHand('rdkafka');
 const { withMessages } = whenTraced('rdkafka');
@@ -218,9 +219,9 @@ const producers = [
       await until(() => reports.length === 1);
       produce('second');
       await until(() => reports.length === 2);
-      return { code: threw.code, opaques: reports.map(({ report }) => report.opaque) };
+      return { error: threw.message, opaques: reports.map(({ report }) => report.opaque) };
     },
-    bare: { returned: { code: Kafka.CODES.ERRORS.ERR__QUEUE_FULL, opaques: ['first', 'second'] } },
+    bare: { returned: { error: 'Local: Queue full', opaques: ['first', 'second'] } },
     spans: { send: 3 },
   },
   {
