@@ -3,16 +3,19 @@
 import type { Instrument } from '../../src/index.js';
 import { deferHandover, outsideContext, type ResumeHandover, wrapMethods } from '../../src/kit.js';
 import { copyWith } from '../common/copy.js';
+import { mayHaveDefault, warnOfDefault } from '../common/overrides.js';
 import { NO_RESPONSE } from '../kafka/no-response.js';
 import { interceptWrites, type WriteStream } from '../kafka/write-stream.js';
+import { optionsOf } from './client.js';
 import type { ClientOptions, PlatformaticMessage, PlatformaticRoute } from './types.js';
 
 type PlatformaticInstrument = Instrument<PlatformaticMessage, PlatformaticRoute>;
 type Callback = (error: unknown, ...rest: unknown[]) => unknown;
+type SendOptions = ClientOptions & { messages?: unknown[] };
 
 interface Producer {
   asStream: (options?: ClientOptions, ...rest: unknown[]) => ProducerStream | undefined;
-  send: (options: { messages?: unknown[] } | undefined, ...rest: unknown[]) => unknown;
+  send: (options: SendOptions | undefined, ...rest: unknown[]) => unknown;
 }
 
 interface ProducerStream extends WriteStream {
@@ -28,6 +31,9 @@ interface Written {
   readonly settle: ((error?: unknown) => void) | undefined;
 }
 
+const UNTRACED_STREAM =
+  "the messages of asStream do not continue their writers' traces. Call send in its place.";
+
 export function instrumentWriteStreams(
   client: object,
   wrapChild: Parameters<PlatformaticInstrument>[2],
@@ -40,9 +46,19 @@ export function instrumentWriteStreams(
     stream: ProducerStream,
     options: ClientOptions,
   ): PlatformaticInstrument {
+    // A message is traced before it reaches a subclass's `send`, under the instrumentation too.
+    const { send } = Object.getPrototypeOf(client) as Partial<Producer>;
+    const inherited = send && { client, name: 'send', original: send };
+    const mayChangeMessages = inherited !== undefined && mayHaveDefault(inherited, 0);
+
     return (sender, receiver) => {
       interceptWrites(stream, (chunk, pass) => {
         if (typeof chunk !== 'object' || !receiver.options().enabled) return pass(chunk);
+        if (mayChangeMessages) {
+          warnOfDefault(inherited, UNTRACED_STREAM);
+          // The batch would otherwise be sent in the trace of one of its writers.
+          return outsideContext(() => pass(chunk));
+        }
         const given = chunk as PlatformaticMessage;
         return sender.one(given, routeTo(given.topic, options), (traced, receipt) => {
           // One object can be written twice, and each write needs an entry of its own.
@@ -86,6 +102,15 @@ export function instrumentWriteStreams(
     };
   }
 
+  /** A partitioner gets the writer's own message, so that trace headers cannot change what it does. */
+  function withUntracedPartitioner(options: SendOptions): SendOptions {
+    const own = options.partitioner ?? optionsOf(client)?.partitioner;
+    if (typeof own !== 'function') return options;
+    const partitioner: typeof own = (message, ...rest) =>
+      own((written.get(message)?.given as typeof message | undefined) ?? message, ...rest);
+    return copyWith(options, { partitioner });
+  }
+
   wrapMethods(client as Producer, {
     asStream: (original) =>
       function (this: unknown, ...args) {
@@ -100,7 +125,8 @@ export function instrumentWriteStreams(
         const first = written.get(messages?.[0]);
         if (!messages || !first) return original.call(this, options, ...rest);
         const callback = finishing(messages, rest[0] as Callback);
-        return first.resume(messages[0], () => original.call(this, options, callback));
+        const sent = withUntracedPartitioner(options);
+        return first.resume(messages[0], () => original.call(this, sent, callback));
       },
   });
 }

@@ -17,10 +17,13 @@ interface Consumer {
 
 export interface ConsumerStream extends ReadStream {
   consumer: object;
+  readableObjectMode?: boolean;
 }
 
 const LOOP =
   "for await (const message of withMessages(messages)) { … }, from 'trace-carrier/rdkafka'.";
+const OBJECT_MODE =
+  'createReadStream(config, topicConfig, { topics, objectMode: true }), as bytes have no headers.';
 
 function routeOf(consumer: object): KafkaRoute {
   return { groupId: (consumer as Consumer).globalConfig?.['group.id'] };
@@ -33,21 +36,23 @@ export function consumerInstrument(client: object): Instrument<KafkaMessage, Kaf
     const emitMessage = messageEmitter(consumer, 'data', receiver);
     let hasFlowingCallback = false;
 
-    /** For `consume(callback)`, which calls back with one message at a time. */
-    function wrapFlowing(callback: Callback): Callback {
-      hasFlowingCallback = true;
-      return receiver.wrapHandler(callback, (_error, message) => [message as KafkaMessage, route]);
-    }
-
-    /** For `consume(count, callback)`, which calls back once, with a list that is often empty. */
-    function wrapCounted(callback: Callback): Callback {
+    /**
+     * `consume(callback)` calls back with one message at a time, and `consume(count, callback)` once,
+     * with a list that is often empty. A subclass may supply the count, so only the answer tells which.
+     */
+    function wrapCallback(callback: Callback): Callback {
+      const handleOne = receiver.wrapHandler(callback, (_error, message?: unknown) => [
+        message as KafkaMessage,
+        route,
+      ]);
       const handleBatch = receiver.wrapBatchHandler(callback, (_error, messages?: unknown) => [
         messages as KafkaMessage[],
         route,
       ]);
       return function (...args) {
         const [, received] = args;
-        const messages = Array.isArray(received) ? (received as KafkaMessage[]) : [];
+        if (!Array.isArray(received)) return handleOne.apply(this, args);
+        const messages = received as KafkaMessage[];
         const areHandled = messages.length === 0 || Boolean(consumer.listenerCount?.('data'));
         if (areHandled) return outsideContext(() => callback.apply(this, args));
         for (const message of messages) receiver.received(message, route, LOOP);
@@ -71,9 +76,9 @@ export function consumerInstrument(client: object): Instrument<KafkaMessage, Kaf
         function (this: unknown, ...args) {
           const callbackAt = args.findLastIndex((each) => typeof each === 'function');
           if (callbackAt < 0 || !receiver.options().enabled) return original.apply(this, args);
-          const callback = args[callbackAt] as Callback;
           const hasCount = callbackAt > 0 && Boolean(args[0]);
-          args[callbackAt] = hasCount ? wrapCounted(callback) : wrapFlowing(callback);
+          if (!hasCount) hasFlowingCallback = true;
+          args[callbackAt] = wrapCallback(args[callbackAt] as Callback);
           return original.apply(this, args);
         },
     });
@@ -82,8 +87,20 @@ export function consumerInstrument(client: object): Instrument<KafkaMessage, Kaf
 
 export function readStreamInstrument(stream: ConsumerStream): Instrument<KafkaMessage, KafkaRoute> {
   return (_sender, receiver, wrapChild) => {
-    instrumentReadStream(stream, receiver, routeOf(stream.consumer), LOOP);
+    const consumer = stream.consumer as Consumer;
+    const route = routeOf(consumer);
+    instrumentReadStream(stream, receiver, route, LOOP);
     // The consumer below only fills the stream's buffer. It counts as wrapped, and so gets no spans.
-    wrapChild(stream.consumer, () => undefined, 'consumer');
+    wrapChild(consumer, () => undefined, 'consumer');
+    if (stream.readableObjectMode !== false) return;
+
+    // A stream of bytes drops each message's trace, and only the consumer sees that there was one.
+    wrapMethods(consumer, {
+      emit: (original) =>
+        function (this: unknown, ...args) {
+          if (args[0] === 'data') receiver.received(args[1] as KafkaMessage, route, OBJECT_MODE);
+          return original.apply(this, args);
+        },
+    });
   };
 }
