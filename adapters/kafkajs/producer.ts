@@ -2,11 +2,11 @@
 import type { Instrument, Receipt, Sender } from '../../src/index.js';
 import { copyWithClass, isPlainObject, isPlainPromise, wrapMethods } from '../../src/kit.js';
 import { warnIfInstrumented } from '../common/other-instrumentation.js';
-import { noteCopies } from '../kafka/originals.js';
 import { type RecordMetadata, settleWithPositions, type TopicSent } from '../kafka/positions.js';
 import { clientMaxBytesOf } from '../kafka/size.js';
 import type { KafkaMessage, KafkaRoute } from '../kafka/types.js';
 import type { ClusterId } from './cluster.js';
+import { noteCopies } from './partitioner.js';
 import type { TopicMessages } from './types.js';
 
 type SendRecord = TopicMessages & { compression?: number };

@@ -1,6 +1,6 @@
 // The producer's serializers see our headers too. Some take only text and some only a Buffer, and
 // given the other they throw or write nothing. So each is asked which of the two it takes.
-import { copyWithClass } from '../../src/kit.js';
+import { copyWithClass, warnOnce } from '../../src/kit.js';
 import { isMap } from '../kafka/types.js';
 import type { Codec, PlatformaticMessage, Serializers } from './types.js';
 
@@ -46,7 +46,17 @@ export function treatmentOf(
 ): 'verbatim' | 'encoded' | 'refused' {
   const forms = formsFor(SAMPLE, serializers, metadata);
   if (forms === undefined) return 'refused';
+  const [nameForm] = forms;
+  if (!nameForm.isVerbatim) warnOfChangedNames();
   return forms.every(({ isVerbatim }) => isVerbatim) ? 'verbatim' : 'encoded';
+}
+
+function warnOfChangedNames(): void {
+  warnOnce(
+    'header names are serialized',
+    "A Platformatic producer's headerKey serializer changes the names of the trace headers, so only " +
+      'a consumer with the matching deserializer continues its traces. Use stringSerializer there.',
+  );
 }
 
 export function entriesOf(headers: object | undefined): Entry[] {

@@ -4,6 +4,7 @@ import { inject, wrapConsumer, wrapProducer } from 'trace-carrier/platformatic';
 import { clientConfig, consumerConfig, startingAt } from '../contract/drivers/platformatic.js';
 import { CONTEXT, FIELDS, fieldsOf } from '../contract/rig.js';
 import { listen } from '../support/values.js';
+import { useWarnings } from '../support/warnings.js';
 import { useLog } from './log.js';
 import { platformatic } from './platformatic.js';
 import { AVRO_SCHEMA, JSON_SCHEMA, useRegistry } from './registry.js';
@@ -11,6 +12,7 @@ import { AVRO_SCHEMA, JSON_SCHEMA, useRegistry } from './registry.js';
 const { Consumer, jsonDeserializer, jsonSerializer, Producer } = platformatic;
 const { stringDeserializer, stringSerializer, stringSerializers } = platformatic;
 const log = useLog();
+const warnings = useWarnings();
 const newRegistry = useRegistry();
 
 function picky(data) {
@@ -206,4 +208,14 @@ describe('a consumer whose deserializers take each header for JSON', () => {
     const outcome = await outcomeOf(offset, [reading()], wrapConsumer);
     expect(outcome).toMatchObject({ fields: FIELDS, message: { value: { note: 'hi' } } });
   });
+});
+
+test.each([
+  ['string', []],
+  ['JSON', [expect.stringContaining('changes the names of the trace headers')]],
+])('a %s serializer of header names gives the warnings %j', async (kind, expected) => {
+  const serializers = { ...stringSerializers, headerKey: KINDS[kind].serializer };
+  const producer = wrapProducer(newProducer({ serializers }));
+  await run(CONTEXT, () => offsetOf(producer, { value: 'a' }));
+  expect(warnings).toEqual(expected);
 });
