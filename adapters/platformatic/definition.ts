@@ -1,6 +1,7 @@
 import type { AdapterDefinition } from '../../src/index.js';
 import { definition as kafka } from '../kafka/definition.js';
 import { W3C_NAME } from '../kafka/size.js';
+import { isMap } from '../kafka/types.js';
 import { acceptedHeaders, entriesOf } from './serializers.js';
 import { roomInSend, roomOnMessage, serializersIn } from './size.js';
 import type { PlatformaticMessage, PlatformaticOptions, PlatformaticRoute } from './types.js';
@@ -18,6 +19,7 @@ export const definition: AdapterDefinition<
       expected: "an object with the producer's serializers",
     },
   },
+  peekHeaders: headersWithRepeats,
   room: roomOnMessage,
   batchRoom: roomInSend,
 
@@ -30,3 +32,12 @@ export const definition: AdapterDefinition<
     copy.headers = acceptedHeaders(copy, serializers, isAdded);
   },
 };
+
+/** A Map with names as text keeps only the last repeat of a header, but a list's parts all count. */
+function headersWithRepeats({ headers, headerEntries }: PlatformaticMessage): object | undefined {
+  if (!headers || !headerEntries || !isMap(headers)) return undefined;
+  // The application may have removed a header from the Map.
+  const present = headerEntries.filter(([name]) => headers.has(name));
+  if (present.length <= headers.size) return undefined;
+  return present.map(([name, value]) => ({ [String(name)]: value }));
+}

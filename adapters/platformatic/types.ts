@@ -5,6 +5,8 @@ import type { KafkaMessage, KafkaRoute } from '../kafka/types.js';
 export interface PlatformaticMessage extends KafkaMessage {
   topic?: string | undefined;
   metadata?: unknown;
+  /** A consumed message's headers with their repeats, from version 2 of the client on. */
+  headerEntries?: readonly (readonly [name: unknown, value: unknown])[] | undefined;
 }
 
 /** One of the client's serializers or deserializers. */

@@ -1,6 +1,6 @@
 // Replaces a producer's `produce`.
 import type { Instrument } from '../../src/index.js';
-import { wrapMethods } from '../../src/kit.js';
+import { warnOnce, wrapMethods } from '../../src/kit.js';
 import { mayHaveDefault, warnOfDefault, yieldingToSpies } from '../common/overrides.js';
 import { clientMaxBytesOf } from '../kafka/size.js';
 import type { KafkaMessage, KafkaRoute } from '../kafka/types.js';
@@ -27,6 +27,9 @@ interface Producer {
 
 const HEADERS_AT = 6;
 const NO_ERROR = 0;
+const NOT_A_LIST =
+  "Kafka's produce was given headers that are no list, so the client sends none and the message " +
+  'is not traced. Pass them as [{ name: value }].';
 
 export function producerInstrument(producer: object): Instrument<KafkaMessage, KafkaRoute> {
   return (sender, receiver) => {
@@ -42,8 +45,11 @@ export function producerInstrument(producer: object): Instrument<KafkaMessage, K
         const [topic, partition, value, key, timestamp, opaque, headers] = args;
         const asGiven = (): unknown => original.apply(this, args);
         // The client has its own answer to a call of the wrong shape.
-        const isWellFormed = typeof topic === 'string' && (!headers || Array.isArray(headers));
-        if (!isWellFormed || !receiver.options().enabled) return asGiven();
+        if (typeof topic !== 'string' || !receiver.options().enabled) return asGiven();
+        if (headers && !Array.isArray(headers)) {
+          warnOnce(NOT_A_LIST, NOT_A_LIST);
+          return untilReported(undefined, asGiven);
+        }
         if (headers === undefined && mayDefaultHeaders) {
           warnOfDefault(wrapped);
           return untilReported(undefined, asGiven);
