@@ -2,6 +2,7 @@
 export { MAX_VALUE_BYTES } from './carrier/decode.js';
 export { defaultGetter, defaultHeaderNames, defaultSetter } from './carrier/default-carrier.js';
 export { formatXRay, parseXRay, rewriteXRay } from './carrier/formats/xray.js';
+export { isTraceHeader } from './carrier/header-names.js';
 export { copyOf, copyOwn, copyTable, copyWithClass } from './messaging/copy.js';
 export { wrapMethods, type Wrappers } from './messaging/methods.js';
 export { outsideContext } from './messaging/receive/consumer.js';

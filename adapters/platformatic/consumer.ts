@@ -1,6 +1,6 @@
 // Replaces a consumer's `consume`, so that each stream that it gives is wrapped.
 import type { Instrument } from '../../src/index.js';
-import { isPlainPromise, wrapMethods } from '../../src/kit.js';
+import { isPlainPromise, isTraceHeader, wrapMethods } from '../../src/kit.js';
 import { instrumentReadStream, type ReadStream } from '../kafka/read-stream.js';
 import { clusterIdOf, optionsOf } from './client.js';
 import { tolerateTraceHeaders } from './deserializers.js';
@@ -22,7 +22,7 @@ export function consumerInstrument(
   return (_sender, receiver, wrapChild) => {
     const consumer = client as Consumer;
     const route = { groupId: consumer.groupId, clusterId: clusterIdOf(consumer) };
-    const isTraceName = (name: string): boolean => receiver.isTraceHeader(name);
+    const isTraceName = (name: string): boolean => isTraceHeader(name, receiver.options().aliases);
     const withTolerance = tolerateTraceHeaders(optionsOf(consumer), isTraceName);
 
     /** A user's mock may give anything for a stream. */

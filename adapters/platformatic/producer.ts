@@ -1,6 +1,12 @@
 // Replaces a producer's `send`, through which its transactions and its streams send too.
 import type { Instrument, Receipt } from '../../src/index.js';
-import { bindToCaller, isPlainPromise, settlingCallback, wrapMethods } from '../../src/kit.js';
+import {
+  bindToCaller,
+  isPlainPromise,
+  isTraceHeader,
+  settlingCallback,
+  wrapMethods,
+} from '../../src/kit.js';
 import { copyWith } from '../common/copy.js';
 import { mayHaveDefault, warnOfDefault } from '../common/overrides.js';
 import { settleWithPositions, type TopicSent } from '../kafka/positions.js';
@@ -31,7 +37,7 @@ export function producerInstrument(
     const own = optionsOf(producer);
     const serializers = own && (own.registry?.getSerializers() ?? own.serializers ?? {});
     const clusterId = clusterIdOf(producer);
-    const isTraceName = (name: string): boolean => receiver.isTraceHeader(name);
+    const isTraceName = (name: string): boolean => isTraceHeader(name, receiver.options().aliases);
 
     function routeTo(topic: string | undefined, options: ClientOptions): PlatformaticRoute {
       const isCompressed = (options.compression ?? own?.compression ?? 'none') !== 'none';

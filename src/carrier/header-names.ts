@@ -43,8 +43,8 @@ function outlineOf(name: string): number {
 const BUILT_IN_OUTLINES = new Uint8Array(32 * 32);
 for (const name of BUILT_IN_NAMES) BUILT_IN_OUTLINES[outlineOf(name)] = 1;
 
-/** Whether a header of this name, in any letter case, can hold trace context. */
-export function isTraceHeader(name: string, aliases: readonly string[]): boolean {
+/** Whether a header of this name, in any letter case, can hold trace context. `aliases` is the option. */
+export function isTraceHeader(name: string, aliases: readonly string[] = DEFAULT_ALIASES): boolean {
   const hasKnownOutline = BUILT_IN_OUTLINES[outlineOf(name)] === 1;
   if (hasKnownOutline && BUILT_IN_NAMES.has(name.toLowerCase())) return true;
   return aliases !== DEFAULT_ALIASES && aliases.some((alias) => belongsTo(name, alias));

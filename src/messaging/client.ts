@@ -1,5 +1,5 @@
 // Wraps a client, once, and gives the adapter the two sides of it to work with.
-import { isTraceHeader, namesToRead } from '../carrier/header-names.js';
+import { namesToRead } from '../carrier/header-names.js';
 import { debug, IS_DEBUGGING } from '../runtime/debug.js';
 import { addToLayer, layerOn } from '../runtime/layers.js';
 import type { Options } from '../runtime/options.js';
@@ -48,8 +48,6 @@ export interface Receiver<M, R extends Route = Route> {
   options(): Readonly<Options<never>>;
   /** The headers that are read, for a client that has to ask for each by name. */
   headerNames(): readonly string[];
-  /** Whether any tracer that the library knows writes a header of this name. */
-  isTraceHeader(name: string): boolean;
 }
 
 /**
@@ -140,7 +138,6 @@ function createReceiver<M, H, R extends Route>(
       if (listed?.settings !== settings) listed = { settings, names: namesToRead(settings) };
       return listed.names;
     },
-    isTraceHeader: (name) => isTraceHeader(name, source.current().aliases),
   };
 }
 
