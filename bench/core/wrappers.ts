@@ -40,7 +40,7 @@ const bareProducer = newProducer();
 
 export const SEND: Case<Message<string>> = {
   name: 'a wrapped kafkajs send',
-  inputs: many(() => ({ key: hex(8), value: hex(128), headers: ownHeaders() })),
+  inputs: many(() => ({ key: hex(8), value: hex(128), headers: { 'message-id': hex(8) } })),
   check: (output, { headers }) => assert.deepEqual(output, { ...headers, traceparent: PARENT }),
   around: ({ core }, pass) =>
     core.run(core.TraceContext.parse(PARENT), () => storage.run(otelParent, pass)),
@@ -50,11 +50,11 @@ export const SEND: Case<Message<string>> = {
     return (message) => producer.send({ topic: 'orders', messages: [message] });
   },
   peers: {
-    OpenTelemetry(message) {
-      // A spread here would flatter us: V8 takes ten times as long to add to a spread's copy.
-      const headers: Headers = Object.assign({}, message.headers);
+    // This is what a careful user would write, who knows which members the message has.
+    OpenTelemetry({ key, value, headers: own }) {
+      const headers: Headers = { 'message-id': own['message-id'] as string };
       composite.inject(storage.getStore() ?? otel.ROOT_CONTEXT, headers, otel.defaultTextMapSetter);
-      return bareProducer.send({ topic: 'orders', messages: [{ ...message, headers }] });
+      return bareProducer.send({ topic: 'orders', messages: [{ key, value, headers }] });
     },
   },
 };
