@@ -6,7 +6,7 @@ export type { Instrument, Receiver } from './messaging/client.js';
 export type { AdapterDefinition, Batch, Gauge, Route, Unwrapped } from './messaging/definition.js';
 export type { Handler, LocateBatch, LocateMessage } from './messaging/receive/handlers.js';
 export type { Messages } from './messaging/receive/loop.js';
-export type { Sender } from './messaging/send/producer.js';
+export type { Sender } from './messaging/send/sender.js';
 export { current, run, withBaggage } from './runtime/active.js';
 export { configure } from './runtime/configure.js';
 export type { AnswerWait } from './runtime/delivery.js';

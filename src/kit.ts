@@ -10,7 +10,7 @@ export { besideHandler } from './messaging/receive/handlers.js';
 export { type EmitMessage, messageEmitter } from './messaging/receive/listeners.js';
 export { settlingCallback } from './messaging/send/confirmation.js';
 export { deferHandover, type ResumeHandover } from './messaging/send/handover.js';
-export { byteLength } from './messaging/send/room.js';
+export { byteLength } from './messaging/send/gauge.js';
 export { bindToCaller } from './runtime/active.js';
 export { createRoot, type Root } from './runtime/layers.js';
 export { isPlainPromise } from './runtime/promises.js';

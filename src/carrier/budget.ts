@@ -12,8 +12,6 @@ export function noCost(): Cost {
   return { bytes: 0, fields: 0, valueBytes: 0 };
 }
 
-export const NO_COST: Readonly<Cost> = noCost();
-
 export function isWithin(room: Room, cost: Cost): boolean {
   if (cost.valueBytes > (room.valueBytes ?? Infinity)) return false;
   return (room.bytes ?? Infinity) >= cost.bytes && (room.fields ?? Infinity) >= cost.fields;

@@ -24,8 +24,9 @@ export interface Fitting<H> {
 }
 
 /** What all of a draft takes up. */
-export function costOfDraft<H>(draft: Draft, setter: Setter<H>): Cost {
+export function costOfDraft<H>(draft: Draft | undefined, setter: Setter<H>): Cost {
   const cost = noCost();
+  if (draft === undefined) return cost;
   if (draft.traceparent !== '') addHeader(cost, setter, 'traceparent', draft.traceparent);
   if (draft.tracestate !== '') addHeader(cost, setter, 'tracestate', draft.tracestate);
   if (draft.baggage !== '') addBaggage(cost, setter, draft);
@@ -36,6 +37,20 @@ export function costOfDraft<H>(draft: Draft, setter: Setter<H>): Cost {
       draft.otherFormats.flatMap(({ headers }) => headers),
     );
   return cost;
+}
+
+/** What the drafts of a batch take up together. The cap on a value is one on each message. */
+export function costOfBatch<H>(
+  batch: readonly { draft: Draft | undefined }[],
+  setter: Setter<H>,
+): Cost {
+  const total = noCost();
+  for (const { draft } of batch) {
+    const cost = costOfDraft(draft, setter);
+    total.bytes += cost.bytes;
+    total.fields += cost.fields;
+  }
+  return total;
 }
 
 /** Goes kind by kind, so that in a batch every traceparent gets room before any tracestate. */

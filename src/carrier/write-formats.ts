@@ -21,7 +21,7 @@ export interface Replacing {
   /** Whether `writeFormats` also writes over the header of any other trace. */
   readonly overwritesAny: boolean;
   /** The message keeps the context that it has, so none of its headers has become stale. */
-  readonly isKept?: boolean;
+  readonly keepsContext?: boolean;
   /** The baggage that goes out. A header of this trace that packs any other is stale. */
   readonly baggage?: string | undefined;
 }
@@ -47,7 +47,7 @@ export function planOtherFormats<H>(
   const ownAlias = alias === undefined ? undefined : aliasEncoding(alias);
   if (ownAlias) wanted.add(ownAlias);
   const known = scan.mayHoldOthers ? knownEncodings(settings) : [];
-  const staleTraceIds = replacing.isKept ? [] : [context?.traceId, ...replacing.traceIds];
+  const staleTraceIds = replacing.keepsContext ? [] : [context?.traceId, ...replacing.traceIds];
   const groups: HeaderGroup[] = [];
 
   for (const encoding of new Set([...wanted, ...known])) {

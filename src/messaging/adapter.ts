@@ -19,7 +19,7 @@ import {
 } from './receive/handlers.js';
 import { loopOver, type Messages } from './receive/loop.js';
 import { noteEntered } from './receive/unentered.js';
-import { injectIntoCopy } from './send/trace-messages.js';
+import { injectIntoCopy } from './send/inject.js';
 
 /** The functions of an adapter. None of them needs its `this`. */
 export interface Adapter<M, R extends Route = Route, Own = unknown> {
@@ -86,7 +86,7 @@ export function defineAdapter<M, H = object, R extends Route = Route, Own = unkn
       const settings = defaults.forCall(options);
       expectFunction(definition.copy, 'copy');
       if (context !== undefined) expectInstance(context, 'context', 'TraceContext');
-      return injectIntoCopy(definition, settings, context, message, route) as T;
+      return injectIntoCopy({ definition, settings }, context, message, route) as T;
     },
 
     extract(message, options) {

@@ -18,7 +18,7 @@ import {
 } from './receive/handlers.js';
 import { incomingOf, noteOrigin, type Recipient } from './receive/incoming.js';
 import { noteGivenOut } from './receive/unentered.js';
-import { createSender, type Sender } from './send/producer.js';
+import { createSender, type Sender } from './send/sender.js';
 
 /** The consumer's side of a wrapped client. Everything here follows the client's options. */
 export interface Receiver<M, R extends Route = Route> {

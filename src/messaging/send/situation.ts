@@ -2,7 +2,8 @@
 import { isCloudEventsName } from '../../carrier/aliases.js';
 import { readFormats } from '../../carrier/read-formats.js';
 import { NOTHING, readTraceparent, readW3C } from '../../carrier/read-w3c.js';
-import { isClean, type Scan } from '../../carrier/scan.js';
+import type { Scan } from '../../carrier/scan.js';
+import { type Consumed, currentConsumed } from '../../runtime/consumed.js';
 import type { Mode } from '../../runtime/options.js';
 import { quietly, type Settings } from '../../runtime/settings.js';
 import type { TraceContext } from '../../values/trace-context.js';
@@ -10,14 +11,18 @@ import { holdsRefused } from '../copied.js';
 import type { Route } from '../definition.js';
 import { readScanned } from '../read-message.js';
 import type { Situation } from './decision.js';
-import type { Send } from './send.js';
+import type { Send } from './outgoing.js';
 
-/** Whether the message surely holds no context, as most that are sent do not. */
-export function holdsNothing<M, H, R extends Route>(send: Send<M, H, R>, scan: Scan<H>): boolean {
-  return isClean(scan) && !hasOtherPlaces(send);
+/** What the message came with whose handler makes this send. A wrapper on top has dealt with that. */
+export function consumedBy<M, H, R extends Route>({ outer }: Send<M, H, R>): Consumed | undefined {
+  return outer ? undefined : currentConsumed();
 }
 
-function hasOtherPlaces<M, H, R extends Route>({ definition, settings }: Send<M, H, R>): boolean {
+/** Whether a message can hold a context outside its headers. */
+export function hasOtherPlaces<M, H, R extends Route>({
+  definition,
+  settings,
+}: Send<M, H, R>): boolean {
   return Boolean(definition.readElsewhere ?? definition.readFallback ?? settings.headersFrom);
 }
 
@@ -27,8 +32,8 @@ export function situationOf<M, H, R extends Route>(
   scan: Scan<H>,
   mode: Mode,
 ): Situation {
-  const { definition, settings, active, consumed } = send;
-  const refused = consumed?.refused;
+  const { definition, settings, active } = send;
+  const refused = consumedBy(send)?.refused;
   return {
     existing: settings.existing,
     mode,

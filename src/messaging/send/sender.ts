@@ -1,10 +1,12 @@
 // The producer's side: what a wrapped send calls.
-import type { SettingsSource } from '../../runtime/settings.js';
+import { activeTracer } from '../../runtime/built-in-tracer.js';
+import { currentRefused, type Refused } from '../../runtime/consumed.js';
+import type { Settings, SettingsSource } from '../../runtime/settings.js';
 import { shared, type Traced } from '../../runtime/shared.js';
 import type { Receipt, Sending, SendSize } from '../../runtime/tracer.js';
 import type { Batch, ResolvedDefinition, Route } from '../definition.js';
 import { handoverOf } from './handover.js';
-import { beginSend, continueSend, type Send } from './send.js';
+import type { Send } from './outgoing.js';
 import { traceBatch, traceMessage } from './trace-messages.js';
 
 /**
@@ -34,8 +36,11 @@ export function createSender<M, H, R extends Route>(
     if (!settings.enabled) return undefined;
     const outer = handoverOf(definition, first);
     if (outer === undefined) return beginSend(definition, settings, size);
-    // A client below the outer one has caps and options of its own, which still have to hold.
-    return outer.sender === sender ? undefined : continueSend(definition, settings, outer);
+    if (outer.sender === sender) return undefined;
+    // A client below the outer one has caps and options of its own, which still have to hold. But the
+    // outer one has the spans, and has seen the caller's context.
+    const { active } = outer;
+    return { definition, settings, active, baggage: undefined, sending: undefined, outer };
   }
 
   /** `sent` is what `deliver` takes, and `messages` are the messages in it. */
@@ -82,6 +87,27 @@ export function createSender<M, H, R extends Route>(
   }
 
   return sender;
+}
+
+function beginSend<M, H, R extends Route>(
+  definition: ResolvedDefinition<M, H, R>,
+  clientSettings: Settings<M>,
+  size: SendSize | undefined,
+): Send<M, H, R> {
+  const tracer = activeTracer();
+  const active = tracer.current();
+  const baggage = active ? undefined : tracer.baggageWithoutContext?.();
+  const refused = currentRefused();
+  const settings = refused ? withAliasesOf(refused, clientSettings) : clientSettings;
+  const sending = tracer.startSend(definition.system, size);
+  return { definition, settings, active, baggage, sending, outer: undefined };
+}
+
+/** The client that received a refused context may know more names for it than this one does. */
+function withAliasesOf<M>(refused: Refused, settings: Settings<M>): Settings<M> {
+  const further = refused.aliases.filter((alias) => !settings.aliases.includes(alias));
+  if (further.length === 0) return settings;
+  return { ...settings, aliases: [...settings.aliases, ...further] };
 }
 
 function sizeOf<M, R extends Route>(batches: readonly Batch<M, R>[]): SendSize {

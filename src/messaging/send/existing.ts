@@ -1,7 +1,6 @@
-// Carries out a decision on the copy of a message: it removes the headers that are to go, and drafts
-// those that take their place. Without a draft, the copy has not been changed.
+// For a message that has trace headers before it is sent. Once decision.ts has decided, this removes
+// from the copy the headers that are to go, and drafts those that take their place.
 import {
-  allowedBaggage,
   type Draft,
   limitedDraft,
   removeTraceHeaders,
@@ -10,15 +9,18 @@ import {
 } from '../../carrier/draft.js';
 import { isBaggageHeader, isCompanion, isTraceHeader } from '../../carrier/header-names.js';
 import { readAllowedBaggage, readTraceparent } from '../../carrier/read-w3c.js';
-import { isClean, type Scan } from '../../carrier/scan.js';
+import type { Scan } from '../../carrier/scan.js';
 import { involvesOtherFormats, planOtherFormats } from '../../carrier/write-formats.js';
 import { QUIET } from '../../runtime/events.js';
+import type { Mode } from '../../runtime/options.js';
 import type { Settings } from '../../runtime/settings.js';
-import { type Baggage, baggageText } from '../../values/baggage.js';
+import type { Handover } from '../../runtime/shared.js';
+import { type Baggage, baggageText, NO_BAGGAGE } from '../../values/baggage.js';
 import type { TraceContext } from '../../values/trace-context.js';
 import { baggageHeadersIn, membersCopiedInto } from '../copied.js';
-import type { ResolvedDefinition, Route } from '../definition.js';
-import type { Decision } from './decision.js';
+import type { Route } from '../definition.js';
+import { nextContext } from '../next-context.js';
+import type { Outgoing, Send, Writer } from './outgoing.js';
 import {
   draftWithOwnBaggage,
   hasGrown,
@@ -26,75 +28,49 @@ import {
   trimOwnBaggage,
   withHandlersList,
 } from './own-baggage.js';
-import type { Send } from './send.js';
+import { consumedBy } from './situation.js';
 
-/** `context` is what the message is to carry. It can carry baggage without one. */
-export function carryOut<M, H, R extends Route>(
-  decision: Decision,
-  send: Send<M, H, R>,
-  context: TraceContext | undefined,
-  copy: M,
-  scan: Scan<H>,
-): Draft | undefined {
-  if (decision.action === 'keep') return keep(decision.found, scan, settingsForKept(send, scan));
-
-  const baggage = baggageToWrite(send, context);
-  const hasNothingToWrite = context === undefined && baggage === undefined;
-  if (hasNothingToWrite && decision.action !== 'purge') return leave(send, scan);
-
-  const draft = draftActive(decision, send, context, baggage, copy, scan);
-  if (involvesOtherFormats(scan, send.settings)) {
-    const { settings, active, sending } = send;
-    const replacing = {
-      traceIds: [decision.found?.traceId, active?.traceId, sending?.linkedTraceId],
-      overwritesAny: settings.existing === 'replace',
-      baggage: settings.baggage === false ? undefined : draft.baggage,
-    };
-    draft.otherFormats = planOtherFormats(scan, context, replacing, settings);
-  }
-  return draft;
+/** For a client below a wrapper that has chosen. It is overruled only if it kept what is purged here. */
+export function contextBelow<M, H, R extends Route>(
+  outer: Handover,
+  { active, baggage, settings }: Send<M, H, R>,
+  { decision, scan }: Outgoing<M, H>,
+  mode: Mode,
+): TraceContext | undefined {
+  const isOverruled = decision.action === 'purge' && outer.messages.some(({ isKept }) => isKept);
+  if (isOverruled) return nextContext(active, baggage, mode, settings);
+  return decision.found?.withBaggage(readAllowedBaggage(scan, settings) ?? NO_BAGGAGE);
 }
 
-function baggageToWrite<M, H, R extends Route>(
+/** `baggage` is the active baggage, as far as it may be written. */
+export function draftOverExisting<M, H, R extends Route>(
   send: Send<M, H, R>,
-  context: TraceContext | undefined,
-): Baggage | undefined {
-  const allowed = allowedBaggage(context ? context.baggage : send.baggage, send.settings);
-  return allowed && baggageText(allowed) !== '' ? allowed : undefined;
-}
-
-function draftActive<M, H, R extends Route>(
-  { action }: Decision,
-  { definition, settings, consumed }: Send<M, H, R>,
-  context: TraceContext | undefined,
+  outgoing: Outgoing<M, H>,
   baggage: Baggage | undefined,
-  copy: M,
-  scan: Scan<H>,
 ): Draft {
-  if (action === 'purge') {
-    purge(definition, settings, copy, scan);
+  const { settings } = send;
+  const { decision, context, scan } = outgoing;
+  if (decision.action === 'purge') {
+    purge(send, outgoing);
     return limitedDraft(context, baggage, settings);
   }
-  if (isClean(scan)) return limitedDraft(context, baggage, settings);
 
   // A baggage header beside an invalid traceparent came with it, and is not the caller's own.
   const cameWithTraceparent = baggage !== undefined && scan.traceparent !== undefined;
-  if (action === 'replace' || cameWithTraceparent) {
+  if (decision.action === 'replace' || cameWithTraceparent) {
     removeW3CHeaders(scan, settings.baggage !== false);
     return limitedDraft(context, baggage, settings);
   }
 
   removeW3CHeaders(scan, false);
-  return draftWithOwnBaggage(scan, baggage, consumed, settings, (merged) =>
+  return draftWithOwnBaggage(scan, baggage, consumedBy(send), settings, (merged) =>
     limitedDraft(context, merged, settings),
   );
 }
 
 export function purge<M, H, R extends Route>(
-  definition: ResolvedDefinition<M, H, R>,
-  settings: Settings,
-  copy: M,
-  scan: Scan<H>,
+  { definition, settings }: Writer<M, H, R>,
+  { copy, scan }: Outgoing<M, H>,
 ): void {
   removeTraceHeaders(scan, settings);
   definition.purgeElsewhere?.(copy, (name) => isPurged(name, settings));
@@ -106,16 +82,18 @@ function isPurged(name: string, settings: Settings): boolean {
 }
 
 /** With nothing to write, the message passes on what it has, as it would through a bare client. */
-function leave<M, H, R extends Route>(send: Send<M, H, R>, scan: Scan<H>): Draft | undefined {
-  const trimmed = trimOwnBaggage(scan, send.consumed, send.settings);
+export function leaveExisting<M, H, R extends Route>(
+  send: Send<M, H, R>,
+  scan: Scan<H>,
+): Draft | undefined {
+  const trimmed = trimOwnBaggage(scan, consumedBy(send), send.settings);
   return trimmed && wholeDraft(undefined, hasGrown(trimmed, scan) ? trimmed : undefined);
 }
 
 /** A baggage header that was copied from a consumed message is held to that handler's list too. */
-function settingsForKept<M, H, R extends Route>(
-  { settings, consumed }: Send<M, H, R>,
-  scan: Scan<H>,
-): Settings {
+function settingsForKept<M, H, R extends Route>(send: Send<M, H, R>, scan: Scan<H>): Settings {
+  const { settings } = send;
+  const consumed = consumedBy(send);
   if (consumed?.allowedKeys === undefined) return settings;
   const isCopy = (header: string): boolean => membersCopiedInto(header, consumed).length > 0;
   const isCopied = hasCorrelationContext(scan) || baggageHeadersIn(scan).some(isCopy);
@@ -123,19 +101,24 @@ function settingsForKept<M, H, R extends Route>(
 }
 
 /** A kept context is not this service's to edit. Only a baggage list and the broker's caps cut it. */
-function keep<H>(context: TraceContext, scan: Scan<H>, settings: Settings): Draft | undefined {
+export function draftKept<M, H, R extends Route>(
+  send: Send<M, H, R>,
+  context: TraceContext,
+  scan: Scan<H>,
+): Draft | undefined {
+  const settings = settingsForKept(send, scan);
   const hasList = typeof settings.baggage !== 'boolean';
-  const draft = draftKept(context, scan, settings, hasList);
+  const draft = draftKeptW3C(context, scan, settings, hasList);
   if (!involvesOtherFormats(scan, settings)) return draft;
 
   const baggage = hasList ? draft?.baggage : undefined;
-  const replacing = { traceIds: [], overwritesAny: false, isKept: true, baggage };
+  const replacing = { traceIds: [], overwritesAny: false, keepsContext: true, baggage };
   const otherFormats = planOtherFormats(scan, context, replacing, settings);
   if (otherFormats.length === 0) return draft;
   return { ...(draft ?? redraftKept(context, scan, settings)), otherFormats };
 }
 
-function draftKept<H>(
+function draftKeptW3C<H>(
   context: TraceContext,
   scan: Scan<H>,
   settings: Settings,

@@ -1,6 +1,4 @@
-// Measures how much room there is for context, with the adapter's help.
-import { Budget, type Cost, isWithin } from '../../carrier/budget.js';
-import type { Room } from '../../carrier/carrier.js';
+// What an adapter is given to measure room with.
 import { maxBytesFor } from '../../runtime/option-functions.js';
 import type { Settings } from '../../runtime/settings.js';
 import type { Gauge, Route } from '../definition.js';
@@ -23,18 +21,7 @@ export function quickGauge<R extends Route>(settings: Settings, route: R | undef
   return { route, maxBytes, options: settings, exact: false, bytesOf: mostBytes };
 }
 
-/**
- * A budget for the cap that `measure` knows, or `undefined` if the cost is within it. Far from a
- * cap, which is where most messages are, the exact count is never made.
- */
-export function budgetIfShort<Subject, R extends Route>(
-  measure: ((copy: Subject, gauge: Gauge<R>, given: Subject) => Room) | undefined,
-  copy: Subject,
-  given: Subject,
-  quick: Gauge<R>,
-  cost: Cost,
-): Budget | undefined {
-  if (measure === undefined || isWithin(measure(copy, quick, given), cost)) return undefined;
-  const room = measure(copy, { ...quick, exact: true, bytesOf: byteLength }, given);
-  return isWithin(room, cost) ? undefined : new Budget(room);
+/** The gauge for a message near a cap. It reads a body of text to its end. */
+export function exactGauge<R extends Route>(quick: Gauge<R>): Gauge<R> {
+  return { ...quick, exact: true, bytesOf: byteLength };
 }
