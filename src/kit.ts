@@ -12,7 +12,7 @@ export { settlingCallback } from './messaging/send/confirmation.js';
 export { deferHandover, type ResumeHandover } from './messaging/send/handover.js';
 export { byteLength } from './messaging/send/gauge.js';
 export { bindToCaller } from './runtime/active.js';
-export { createRoot, type Root } from './runtime/layers.js';
+export { createRoot, type Root } from './runtime/option-layers.js';
 export { isPlainPromise } from './runtime/promises.js';
 export {
   abandonSpan,

@@ -1,7 +1,7 @@
 // What a span says of a message, by the messaging semantic conventions.
 import type * as otel from '@opentelemetry/api';
 import type { Description } from '../../src/index.js';
-import { customAttributesFor, type Settings } from './options.js';
+import { customAttributesFor, type BridgeSettings } from './options.js';
 import type { OperationInfo } from './types.js';
 
 export const SCHEMA_URL = 'https://opentelemetry.io/schemas/1.44.0';
@@ -31,7 +31,7 @@ export function describeSafely(describe: () => Description): Description {
 }
 
 export function operationOf(
-  settings: Settings,
+  settings: BridgeSettings,
   adapterSystem: string,
   operation: Operation['operation'],
   description: Description,

@@ -10,7 +10,7 @@ import { startSpan } from './spans.js';
 import type { Telemetry } from './telemetry.js';
 
 /** The batch that is being handled, as a call of `withMessage` inside its handler finds it. */
-export interface Batch {
+export interface HandledBatch {
   readonly system: string;
   readonly span: otel.Span | undefined;
   /** What its messages have in common. */
@@ -40,7 +40,7 @@ export function handleBatch<T>(
   const span = tracer && startBatchSpan(tracer, members, attributes);
 
   const descriptions = members.map(({ description }) => description);
-  const batch: Batch = { system, span, description: commonDescription(descriptions) };
+  const batch: HandledBatch = { system, span, description: commonDescription(descriptions) };
   const base = FRESH.setValue(BATCH, batch);
   const context = span ? otel.trace.setSpan(base, span) : base;
   const measurement = metrics && measure(metrics, members, context);
@@ -81,13 +81,13 @@ function commonDescription(descriptions: readonly Description[]): Description {
   return hasOneDestination ? { destination, anonymous, attributes } : { attributes };
 }
 
-export function getBatch(context: otel.Context, system: string): Batch | undefined {
-  const batch = context.getValue(BATCH) as Batch | undefined;
+export function getBatch(context: otel.Context, system: string): HandledBatch | undefined {
+  const batch = context.getValue(BATCH) as HandledBatch | undefined;
   return batch?.system === system ? batch : undefined;
 }
 
 /** A message of a batch may not know its own destination, as a Kafka message does not. */
-export function completeFromBatch(own: Description, batch: Batch | undefined): Description {
+export function completeFromBatch(own: Description, batch: HandledBatch | undefined): Description {
   if (batch === undefined || own.destination) return own;
   const common = batch.description;
   const attributes = { ...own.attributes };

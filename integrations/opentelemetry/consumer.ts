@@ -12,11 +12,11 @@ import {
   spanNameOf,
 } from './attributes.js';
 import { setBaggage } from './baggage.js';
-import { type Batch, completeFromBatch, getBatch } from './batch.js';
+import { type HandledBatch, completeFromBatch, getBatch } from './batch.js';
 import { rememberSender, setLinkedTraceId, setTraceContext } from './context.js';
 import { CALL } from './handler-context.js';
 import { historyAttributesOf } from './history.js';
-import { relationFor, type Settings } from './options.js';
+import { relationFor, type BridgeSettings } from './options.js';
 import { startChildSpan } from './parent.js';
 import { type Call, deliveryOf, measure, Processing } from './processing.js';
 import { toRemoteSpanContext } from './span-context.js';
@@ -37,7 +37,7 @@ export function handleMessage<T>(
   if (earlier?.isRunning && way !== 'listener') {
     return earlier.call(contextWithin(earlier, arrival), outerCallOf(earlier, arrival), fn);
   }
-  const followsHandler = entry === 'withMessage' && earlier?.reading?.isOfHandler;
+  const followsHandler = entry === 'withMessage' && earlier?.continuation?.isOfHandler;
   if (earlier && (way === 'listener' || followsHandler)) {
     return within(contextWithin(earlier, arrival), fn);
   }
@@ -53,7 +53,8 @@ export function handleMessage<T>(
 
   // A span that has ended is kept only if it is the handler's, for the listeners that follow that.
   const kept = processings.filter(
-    (each) => each.isRunning || (each.reading?.isOfHandler && !processing.reading?.isOfHandler),
+    (each) =>
+      each.isRunning || (each.continuation?.isOfHandler && !processing.continuation?.isOfHandler),
   );
   delivery.processings = [...kept, processing];
   return processing.call(processing.context, undefined, fn);
@@ -64,7 +65,7 @@ function startProcessing(
   telemetry: Telemetry,
   system: string,
   arrival: Arrival,
-  batch: Batch | undefined,
+  batch: HandledBatch | undefined,
   fresh: otel.Context,
 ): Processing | undefined {
   const isTraced = arrival.chosen !== undefined && !isSuppressed(fresh);
@@ -103,21 +104,21 @@ function startProcessing(
 function outerCallOf(running: Processing, { way }: Arrival): Call | undefined {
   const active = activeContext().getValue(CALL) as Call | undefined;
   if (active?.processing === running) return active;
-  return way === 'withMessage' && running.reading?.isOfHandler ? running.first : undefined;
+  return way === 'withMessage' && running.continuation?.isOfHandler ? running.first : undefined;
 }
 
 /** The context of the outer handler. The inner one's options may allow it other baggage. */
-function contextWithin({ reading, context }: Processing, inner: Arrival): otel.Context {
-  const isSame = String(reading?.baggage) === String(inner.baggage);
+function contextWithin({ continuation, context }: Processing, inner: Arrival): otel.Context {
+  const isSame = String(continuation?.baggage) === String(inner.baggage);
   if (isSame) return context;
   const isInSendersTrace = otel.trace.getSpanContext(context)?.traceId === inner.sender?.traceId;
   return setBaggage(context, isInSendersTrace ? inner.baggage : baggageForNewTrace(inner.baggage));
 }
 
 /** A wrapper whose options lead to another trace, as `'restart'` does, needs a span in that trace. */
-function canJoin({ reading }: Processing, inner: Arrival): boolean {
-  if (reading === undefined || (inner.chosen && !reading.hasContext)) return false;
-  return reading.continuedTraceId === continuedTraceId(inner);
+function canJoin({ continuation }: Processing, inner: Arrival): boolean {
+  if (continuation === undefined || (inner.chosen && !continuation.hasContext)) return false;
+  return continuation.continuedTraceId === continuedTraceId(inner);
 }
 
 /** After a restart, the core has chosen another trace than the sender's. */
@@ -138,10 +139,10 @@ function contextWithoutSpan(fresh: otel.Context, { chosen, baggage }: Arrival): 
 /** The span, if an SDK makes one, and the context in which it is active. */
 function startProcessSpan(
   tracer: otel.Tracer,
-  settings: Settings,
+  settings: BridgeSettings,
   arrival: Arrival,
   operation: Operation,
-  batch: Batch | undefined,
+  batch: HandledBatch | undefined,
   fresh: otel.Context,
 ): { span: otel.Span; context: otel.Context } | undefined {
   const { sender, chosen, baggage, foreign, decidedBy } = arrival;

@@ -3,14 +3,14 @@ import * as otel from '@opentelemetry/api';
 import type { TraceEvent } from '../../src/index.js';
 import { activeContext } from './active.js';
 import type { Metrics } from './metrics.js';
-import type { Outgoing } from './producer.js';
+import type { SentMessage } from './producer.js';
 import type { Telemetry } from './telemetry.js';
 
 /** An event of `inject` is about no `message` of a send, and goes on the active span. */
 export function recordEvent(
   telemetry: Telemetry,
   event: TraceEvent,
-  message: Outgoing | undefined,
+  message: SentMessage | undefined,
 ): void {
   const { type, field, reason } = event;
   if (type === 'invalid' || type === 'error') return;
@@ -27,7 +27,7 @@ export function recordEvent(
 function countOnce(
   metrics: Metrics,
   { type, field, system }: TraceEvent,
-  message: Outgoing | undefined,
+  message: SentMessage | undefined,
 ): void {
   if (message === undefined) {
     if (field === 'traceparent') metrics.countLoss({ 'messaging.system': system }, type);

@@ -8,7 +8,7 @@ import { getTraceContext, setTraceContext } from './context.js';
 import { recordEvent } from './events.js';
 import { settingsOf } from './options.js';
 import { abandon, hold, markFailed, recordError } from './processing.js';
-import { type Outgoing, runWithSendAttributes, Send } from './producer.js';
+import { type SentMessage, runWithSendAttributes, RecordedSend } from './producer.js';
 import { Telemetry } from './telemetry.js';
 import type { OpenTelemetryOptions } from './types.js';
 
@@ -63,7 +63,7 @@ function createTracer(telemetry: Telemetry): Tracer {
     },
     runWithBaggage: (baggage, fn) => within(setBaggage(activeContext(), baggage), fn),
 
-    startSend: (system, size) => new Send(telemetry, system, size),
+    startSend: (system, size) => new RecordedSend(telemetry, system, size),
     handle: (system, arrival, fn) => handleMessage(telemetry, system, arrival, fn),
     handleBatch: (system, arrivals, fn) => handleBatch(telemetry, system, arrivals, fn),
     usesDeliveries: true,
@@ -75,6 +75,6 @@ function createTracer(telemetry: Telemetry): Tracer {
     recordsHistory: () => (telemetry.tracer() ?? telemetry.metrics()) !== undefined,
     runWithSendAttributes,
 
-    record: (event, message) => recordEvent(telemetry, event, message as Outgoing | undefined),
+    record: (event, message) => recordEvent(telemetry, event, message as SentMessage | undefined),
   };
 }

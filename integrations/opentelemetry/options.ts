@@ -18,7 +18,7 @@ import {
 import type { MessageInfo, OpenTelemetryOptions, OperationInfo } from './types.js';
 
 /** The options, with their defaults filled in. */
-export interface Settings {
+export interface BridgeSettings {
   readonly spans: boolean;
   readonly metrics: boolean;
   readonly errorDetails: boolean;
@@ -46,8 +46,8 @@ const RULES = new Map([
   ['meterProvider', objectWith('getMeter')],
 ]);
 
-export function settingsOf(options: OpenTelemetryOptions | undefined): Settings {
-  const defaults: Settings = {
+export function settingsOf(options: OpenTelemetryOptions | undefined): BridgeSettings {
+  const defaults: BridgeSettings = {
     spans: true,
     metrics: true,
     errorDetails: false,
@@ -58,14 +58,14 @@ export function settingsOf(options: OpenTelemetryOptions | undefined): Settings 
   return assignOptions(defaults, options, RULES);
 }
 
-export function relationFor({ relation }: Settings, info: MessageInfo): 'child' | 'link' {
+export function relationFor({ relation }: BridgeSettings, info: MessageInfo): 'child' | 'link' {
   if (typeof relation !== 'function') return relation;
   const { system, destination, message } = info;
   return answerOf('relation', RELATION, relation, { system, destination, message }) ?? 'child';
 }
 
 export function customAttributesFor(
-  { attributes }: Settings,
+  { attributes }: BridgeSettings,
   info: OperationInfo,
 ): otel.Attributes | undefined {
   return attributes && answerOf('attributes', ATTRIBUTES, attributes, { ...info });

@@ -12,7 +12,7 @@ import {
 import { CALL } from './handler-context.js';
 import { AGE, historyAttributesOf } from './history.js';
 import type { Metrics } from './metrics.js';
-import type { Settings } from './options.js';
+import type { BridgeSettings } from './options.js';
 import { observe, type Observer, type Thrown, thrownIfAny, thrownOf } from './outcome.js';
 import { endSpan } from './spans.js';
 
@@ -31,7 +31,7 @@ interface Measurement {
 }
 
 /** How the message was read for this span. It leaves the message out, which may be large. */
-export interface Reading extends Pick<Arrival, 'baggage' | 'isFailure'> {
+export interface Continuation extends Pick<Arrival, 'baggage' | 'isFailure'> {
   readonly continuedTraceId: string | undefined;
   readonly hasContext: boolean;
   readonly isOfHandler: boolean;
@@ -97,13 +97,13 @@ export class Processing {
   #thrown: Thrown | undefined;
 
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: BridgeSettings,
     private readonly operation: Attributed,
     readonly context: otel.Context,
     private readonly span: otel.Span | undefined,
     private readonly measurement: Measurement | undefined,
     /** A batch handler has no single message. */
-    readonly reading?: Reading,
+    readonly continuation?: Continuation,
   ) {}
 
   /** Calls a handler, or the callback of `withMessage`. `outer` is the call that it is made from. */
@@ -133,7 +133,7 @@ export class Processing {
   }
 
   fail(thrown: Thrown): void {
-    if (!this.isRunning || this.reading?.isFailure?.(thrown.error) === false) return;
+    if (!this.isRunning || this.continuation?.isFailure?.(thrown.error) === false) return;
     this.#errorType ??= thrown.type;
     this.#thrown ??= thrown;
   }

@@ -13,7 +13,7 @@ import {
 import { getBaggage } from './baggage.js';
 import { getLinkedTraceId } from './context.js';
 import type { Metrics } from './metrics.js';
-import type { Settings } from './options.js';
+import type { BridgeSettings } from './options.js';
 import { observe, type Observer, type Thrown, thrownIfAny } from './outcome.js';
 import { completeSharedSpan, firstAttributes } from './shared-span.js';
 import { toRemoteSpanContext, toTraceContext } from './span-context.js';
@@ -23,7 +23,7 @@ import type { Telemetry } from './telemetry.js';
 const SEND_ATTRIBUTES = otel.createContextKey('trace-carrier send attributes');
 
 /** One message of a send. The core hands it back with each event about that message. */
-export interface Outgoing extends Attributed {
+export interface SentMessage extends Attributed {
   /** Its own span, or the one that the whole send shares. */
   readonly span: otel.Span | undefined;
   readonly kept: TraceContext | undefined;
@@ -34,10 +34,10 @@ export interface Outgoing extends Attributed {
 }
 
 /** One call of a wrapped send. */
-export class Send implements Sending, Observer {
+export class RecordedSend implements Sending, Observer {
   readonly linkedTraceId: string | undefined;
 
-  readonly #settings: Settings;
+  readonly #settings: BridgeSettings;
   readonly #system: string;
   readonly #parent: otel.Context = activeContext();
   readonly #isSuppressed: boolean = isSuppressed(this.#parent);
@@ -48,7 +48,7 @@ export class Send implements Sending, Observer {
   /** The size of the send, if that is so large that its messages share one span. */
   readonly #sharedBy: SendSize | undefined;
 
-  readonly #messages: Outgoing[] = [];
+  readonly #messages: SentMessage[] = [];
   #sharedSpan: otel.Span | undefined;
   #firstThrown: Thrown | undefined;
   #unsettled = 0;
@@ -156,7 +156,7 @@ export class Send implements Sending, Observer {
     }
   }
 
-  #settle(message: Outgoing, thrown: Thrown | undefined): void {
+  #settle(message: SentMessage, thrown: Thrown | undefined): void {
     message.isSettled = true;
     message.errorType = thrown?.type;
     this.#firstThrown ??= thrown;

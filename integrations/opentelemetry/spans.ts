@@ -3,7 +3,7 @@
 import * as otel from '@opentelemetry/api';
 import { reportThrown } from '../../src/tracer-seam.js';
 import { ERROR_TYPE } from './attributes.js';
-import type { Settings } from './options.js';
+import type { BridgeSettings } from './options.js';
 import type { Thrown } from './outcome.js';
 
 /**
@@ -33,7 +33,7 @@ export function endSpan(
   span: otel.Span,
   errorType: string | undefined,
   thrown: Thrown | undefined,
-  { errorDetails }: Settings,
+  { errorDetails }: BridgeSettings,
 ): void {
   try {
     const { message, stack } = thrown && errorDetails ? detailsOf(thrown.error) : NO_DETAILS;

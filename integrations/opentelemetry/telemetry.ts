@@ -4,7 +4,7 @@ import { reportThrown } from '../../src/tracer-seam.js';
 import { SCHEMA_URL } from './attributes.js';
 import { registered } from './globals.js';
 import { Metrics } from './metrics.js';
-import type { Settings } from './options.js';
+import type { BridgeSettings } from './options.js';
 
 const SCOPE = 'trace-carrier';
 
@@ -14,7 +14,7 @@ export class Telemetry {
   #meterProvider: otel.MeterProvider | undefined;
   #metrics: Metrics | undefined;
 
-  constructor(readonly settings: Settings) {}
+  constructor(readonly settings: BridgeSettings) {}
 
   /** Gives `undefined` if spans are switched off, or if no SDK is registered. */
   tracer(): otel.Tracer | undefined {

@@ -8,7 +8,7 @@ import { TraceContext } from '../values/trace-context.js';
 import { NO_TRACE_STATE } from '../values/trace-state.js';
 import { bytesIn, decode, type Texts, unquote } from './decode.js';
 import { accessWith } from './default-carrier.js';
-import { type Decision, type Encoding, hasIds, type Position } from './formats/format.js';
+import { type SamplingDecision, type Encoding, hasIds, type Position } from './formats/format.js';
 import { FORMATS } from './formats/index.js';
 import { type Found, NOTHING, readAllowedBaggage, readW3C } from './read-w3c.js';
 import { rawValue, type Scan, scanHeaders } from './scan.js';
@@ -64,7 +64,7 @@ export function readEncoding<H>(
   scan: Scan<H>,
   encoding: Encoding,
   sink: EventSink,
-): Position | Decision | undefined {
+): Position | SamplingDecision | undefined {
   const repeatsOfEach = encoding.headers.map((name) => textsOf(scan, name, encoding, sink));
   const rounds = Math.max(...repeatsOfEach.map((repeats) => repeats.length));
   let hasReported = false;

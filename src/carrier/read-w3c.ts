@@ -25,7 +25,7 @@ import {
   type Texts,
   unquote,
 } from './decode.js';
-import type { Decision } from './formats/format.js';
+import type { SamplingDecision } from './formats/format.js';
 import { rawValue, type Scan } from './scan.js';
 import { encodeBaggageValues } from './unencoded-baggage.js';
 
@@ -39,7 +39,7 @@ export interface Found {
   /** Where the context was, for debugging. */
   readonly source: string | undefined;
   /** What a header with no ids has decided for the trace that is to start. */
-  readonly decision?: Decision;
+  readonly decision?: SamplingDecision;
 }
 
 export const NOTHING: Found = {

@@ -1,10 +1,10 @@
 // Wraps a client, once, and gives the adapter the two sides of it to work with.
 import { namesToRead } from '../carrier/header-names.js';
 import { debug, IS_DEBUGGING } from '../runtime/debug.js';
-import { addToLayer, layerOn } from '../runtime/layers.js';
+import { addToLayer, layerOn } from '../runtime/option-layers.js';
 import type { Options } from '../runtime/options.js';
 import type { SettingsSource } from '../runtime/settings.js';
-import { type Layer, shared } from '../runtime/shared.js';
+import { type OptionLayer, shared } from '../runtime/shared.js';
 import { failSpan, recordsSpans } from '../runtime/spans.js';
 import { warnOnce } from '../runtime/warnings.js';
 import { expect, expectFunction, expectObject } from '../values/expect.js';
@@ -99,7 +99,7 @@ export function wrapClient<M, H, R extends Route>(
 }
 
 /** The first options that are given by hand stand. A client of an earlier release has no layer. */
-function wrapAgain(client: object, layer: Layer | undefined, added: Layer): void {
+function wrapAgain(client: object, layer: OptionLayer | undefined, added: OptionLayer): void {
   const byHand = layer ? layer.options : shared.clientOptions?.get(client);
   if (added.options && byHand) warnIfIgnored(added.options, byHand);
   if (layer) addToLayer(layer, added);

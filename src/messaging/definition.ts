@@ -99,7 +99,7 @@ export interface AdapterDefinition<
   peekHeaders?(message: M): H | undefined;
   /** Recognises what users pass by mistake for a received message. Gives `undefined` for a message. */
   unwrap?(given: M): Unwrapped<M, R> | undefined;
-  /** The message that a client received, if a layer on top of the client has wrapped it in this one. */
+  /** The message that a client received, if a framework on top of the client has wrapped it in this one. */
   innerMessage?(message: M): object | undefined;
   /** Whether what a handler has thrown is a failure. Some clients take certain errors to mean "later". */
   isFailure?: (error: unknown) => boolean;
@@ -154,7 +154,7 @@ export function describerOf<M, H, R extends Route>(
   return () => definition.describe?.(message, route) ?? route ?? {};
 }
 
-/** The object that stands for one delivery of a message, in every layer that sees it. */
+/** The object that stands for one delivery of a message, in every wrapper that sees it. */
 export function identityOf(definition: AnyDefinition, message: unknown): unknown {
   return unlessFaulty(definition.innerMessage, message) ?? message;
 }

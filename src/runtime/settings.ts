@@ -3,10 +3,10 @@
 // call.
 import { MAX_TRACESTATE_BYTES } from '../values/trace-state.js';
 import type { EventSink } from './events.js';
-import { flatten, type Flattened, layerOf, rootIn } from './layers.js';
+import { flatten, type Flattened, layerOf, rootIn } from './option-layers.js';
 import { assignOptions, CORE_RULES, type OptionRules } from './option-rules.js';
 import { FORMAT_NAMES, type Options } from './options.js';
-import { type Layer, shared } from './shared.js';
+import { type OptionLayer, shared } from './shared.js';
 
 type WithoutDefault = 'maxMessageBytes' | 'frameMax' | 'headersFrom' | 'onEvent';
 
@@ -59,7 +59,7 @@ const NO_FORMATS = [] as const;
 export class SettingsSource<Message> {
   readonly #system: string | undefined;
   readonly #rules: OptionRules;
-  readonly layer: Layer;
+  readonly layer: OptionLayer;
 
   #flattened!: Flattened;
   #options: Options<Message> | undefined;
@@ -79,7 +79,7 @@ export class SettingsSource<Message> {
     return this.withLayer(layerOf(options, this.#rules));
   }
 
-  withLayer(layer: Layer): SettingsSource<Message> {
+  withLayer(layer: OptionLayer): SettingsSource<Message> {
     return new SettingsSource(this.#system, this.#rules, layer);
   }
 

@@ -37,9 +37,9 @@ interface Shared {
   /** The send that has called its client, for as long as that call has not returned. */
   handover?: Handover | undefined;
   /** The layer of options of each wrapped client. */
-  layers?: WeakMap<object, Layer>;
+  layers?: WeakMap<object, OptionLayer>;
   /** The same for each way in which a client is wrapped, such as `kafka consumer`. */
-  roles?: WeakMap<object, Map<string, Layer>>;
+  roles?: WeakMap<object, Map<string, OptionLayer>>;
   /** The systems of which the application has read or entered a message. */
   enteredSystems?: Set<string>;
   /** How often a layer has been changed. */
@@ -48,11 +48,11 @@ interface Shared {
   madeContexts?: WeakMap<object, { context: TraceContext; parentTraceId: string | undefined }>;
 }
 
-/** See layers.ts. */
-export interface Layer {
+/** See option-layers.ts. */
+export interface OptionLayer {
   /** `undefined` for a client that only its root or its parent has wrapped. */
   options: Options<never> | undefined;
-  readonly below: Layer[];
+  readonly below: OptionLayer[];
   readonly isRoot?: boolean;
   isOff?: boolean;
 }
@@ -101,7 +101,7 @@ export interface WrappedHandler {
   /** Which adapter wrapped it and how, such as `kafka batch`. The first release does not say. */
   kind?: string;
   /** Where `options` came from. Earlier releases do not say. */
-  layer?: Layer;
+  layer?: OptionLayer;
   /** Its adapter and its settings, for `besideHandler`. Earlier releases do not say. */
   recipient?: object;
 }

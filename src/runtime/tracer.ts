@@ -101,7 +101,7 @@ export interface Arrival {
   /** What the handler would run in without a tracer. */
   chosen: TraceContext | undefined;
   message?: unknown;
-  /** The same object in every layer that sees this delivery. Without it, `message` is that. */
+  /** The same object in every wrapper that sees this delivery. Without it, `message` is that. */
   identity?: unknown;
   /** What `sender` was made from, if it came in another tracer's format. */
   foreign?: ForeignContext | undefined;

@@ -13,7 +13,7 @@ export interface DatadogState {
 /** The tag that says what made the sampling decision. */
 const DECISION_MAKER_TAG = '_dd.p.dm=';
 
-export function isKept(priority: string | undefined): boolean | undefined {
+export function isSampledBy(priority: string | undefined): boolean | undefined {
   return priority !== undefined && /^[-+]?\d{1,9}$/.test(priority)
     ? Number(priority) > 0
     : undefined;
@@ -36,7 +36,7 @@ export function stateInTracestate({ traceState }: TraceContext): DatadogState {
 
 /** The state itself if it agrees with this sampling decision. Otherwise the decision overrules it. */
 export function withDecision(state: DatadogState, sampled: boolean): DatadogState {
-  if (isKept(state.priority) === sampled) return state;
+  if (isSampledBy(state.priority) === sampled) return state;
   const tags = state.tags.filter((tag) => !tag.startsWith(DECISION_MAKER_TAG));
   return { ...state, priority: sampled ? '1' : '0', tags };
 }

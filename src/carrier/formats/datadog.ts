@@ -2,7 +2,7 @@
 // Ids are unsigned 64-bit decimals, and the upper half of a trace id is the tag `_dd.p.tid`, in hex.
 // Where headers are scarce, as on SQS, dd-trace packs them and the W3C ones into one JSON object.
 import { TraceContext } from '../../values/trace-context.js';
-import { isKept, stateInTracestate, withDecision } from './datadog-state.js';
+import { isSampledBy, stateInTracestate, withDecision } from './datadog-state.js';
 import {
   type Encoding,
   firstOf,
@@ -55,7 +55,7 @@ const separateHeaders: Encoding = {
     const [traceId, parentId, priority] = values.map(firstOf);
     const [, , , tags] = values;
     if (traceId === undefined && parentId === undefined) return undefined;
-    const sampled = isKept(priority);
+    const sampled = isSampledBy(priority);
     if (priority !== undefined && sampled === undefined) return INVALID_SAMPLING;
     // Synthetics starts a trace with no span of its own.
     const hasParent = parentId !== undefined && parentId !== '0';

@@ -22,7 +22,7 @@ export interface Encoding {
   write(context: TraceContext, earlier: Values): Values;
 }
 
-export type Reading = Position | Decision | Fault;
+export type Reading = Position | SamplingDecision | Fault;
 
 /** A position in a trace, and the headers that it was read from. */
 export interface Position extends ForeignContext {
@@ -31,7 +31,7 @@ export interface Position extends ForeignContext {
 }
 
 /** A sampling decision that comes without ids. */
-export interface Decision {
+export interface SamplingDecision {
   format: ForeignContext['format'];
   sampled: boolean;
 }

@@ -1,6 +1,6 @@
 // Wraps a consumer's handlers.
 import { debug, IS_DEBUGGING } from '../../runtime/debug.js';
-import { layerOn } from '../../runtime/layers.js';
+import { layerOn } from '../../runtime/option-layers.js';
 import { quietly } from '../../runtime/settings.js';
 import { shared } from '../../runtime/shared.js';
 import { expectFunction } from '../../values/expect.js';

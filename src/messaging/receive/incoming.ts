@@ -22,7 +22,7 @@ export interface Recipient {
 export interface Incoming {
   readonly definition: AnyDefinition;
   readonly message: unknown;
-  /** The object that stands for the message in every layer. */
+  /** The object that stands for the message in every wrapper. */
   readonly identity: unknown;
   readonly delivery: Delivery;
   readonly route: Route | undefined;

@@ -14,7 +14,7 @@ export interface Situation {
   readonly activeTraceIds: readonly (string | undefined)[];
   /** Whether the message holds a trace or the baggage that the running handler refused. */
   readonly holdsRefused: boolean;
-  /** Whether a wrapped layer on top of this client has traced the message already. */
+  /** Whether a wrapped facade on top of this client has traced the message already. */
   readonly isPassedOn: boolean;
 }
 

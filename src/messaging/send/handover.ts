@@ -1,5 +1,5 @@
 // Recognises a message that is traced already. A client passes a message from one of its methods to
-// another, as from `sendToQueue` to `publish`, and a layer on top of a client passes it to that
+// another, as from `sendToQueue` to `publish`, and a facade on top of a client passes it to that
 // client. However many wrappers see the message on its way, it gets one context and one span.
 import { decode } from '../../carrier/decode.js';
 import { bindToCaller } from '../../runtime/active.js';
@@ -22,7 +22,7 @@ export function handoverOf<M, H, R extends Route>(
 export type ResumeHandover = <T>(message: unknown, fn: () => T) => T;
 
 /**
- * For a layer that buffers a message, and passes it to a wrapped client later. Call this inside
+ * For a facade that buffers a message, and passes it to a wrapped client later. Call this inside
  * `deliver`, and keep the result with the message.
  */
 export function deferHandover(): ResumeHandover {

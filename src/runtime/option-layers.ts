@@ -2,7 +2,7 @@
 // connection, and those may lie on the instrumentation's. A layer can change after it was laid.
 import { assignOptions, CORE_RULES, type OptionRules } from './option-rules.js';
 import type { Options } from './options.js';
-import { type Layer, shared } from './shared.js';
+import { type OptionLayer, shared } from './shared.js';
 
 /** Under this key, the `options` of a root hold its layer, for any copy of the library to find. */
 const ROOT = Symbol.for('trace-carrier.root');
@@ -18,7 +18,11 @@ export interface Root {
 }
 
 export function createRoot(options?: Options): Root {
-  const layer: Layer = { options: assignOptions({}, options, CORE_RULES), below: [], isRoot: true };
+  const layer: OptionLayer = {
+    options: assignOptions({}, options, CORE_RULES),
+    below: [],
+    isRoot: true,
+  };
   return {
     options: Object.freeze({ [ROOT]: layer }) as Options,
     setOptions(next) {
@@ -32,25 +36,25 @@ export function createRoot(options?: Options): Root {
   };
 }
 
-export function rootIn(options: unknown): Layer | undefined {
-  return (options as { [ROOT]?: Layer } | null | undefined)?.[ROOT];
+export function rootIn(options: unknown): OptionLayer | undefined {
+  return (options as { [ROOT]?: OptionLayer } | null | undefined)?.[ROOT];
 }
 
 /** The layer for the options of a wrapper. Throws if they are wrong. */
-export function layerOf(options: unknown, rules: OptionRules): Layer {
+export function layerOf(options: unknown, rules: OptionRules): OptionLayer {
   const root = rootIn(options);
   return root ? layerOn(root) : { options: assignOptions({}, options, rules), below: [] };
 }
 
 /** A layer with no options of its own, on these. The weakest comes first. */
-export function layerOn(...below: Layer[]): Layer {
+export function layerOn(...below: OptionLayer[]): OptionLayer {
   return { options: undefined, below };
 }
 
 /** Gives a client that is wrapped already what a further wrap of it brings. */
-export function addToLayer(layer: Layer, added: Layer): void {
+export function addToLayer(layer: OptionLayer, added: OptionLayer): void {
   // A client can be its own child, as Confluent's producer is its own transaction.
-  const isNew = (each: Layer): boolean =>
+  const isNew = (each: OptionLayer): boolean =>
     !layer.below.includes(each) && !weakestFirst(each).includes(layer);
   const further = added.below.filter(isNew);
   const takesOptions = layer.options === undefined && added.options !== undefined;
@@ -68,7 +72,7 @@ export interface Flattened {
   readonly isOff: boolean;
 }
 
-export function flatten(layer: Layer): Flattened {
+export function flatten(layer: OptionLayer): Flattened {
   const layers = [...new Set(weakestFirst(layer))].filter(({ options }) => options);
   return {
     ofRoots: merge(layers.filter(({ isRoot }) => isRoot)),
@@ -77,11 +81,11 @@ export function flatten(layer: Layer): Flattened {
   };
 }
 
-function weakestFirst(layer: Layer): Layer[] {
+function weakestFirst(layer: OptionLayer): OptionLayer[] {
   return [...layer.below.flatMap(weakestFirst), layer];
 }
 
-function merge(layers: readonly Layer[]): Options<never> | undefined {
+function merge(layers: readonly OptionLayer[]): Options<never> | undefined {
   const merged: Options<never> = {};
   for (const { options } of layers) Object.assign(merged, options);
   return Object.keys(merged).length > 0 ? merged : undefined;
