@@ -17,8 +17,8 @@ export {
 export { shared } from './runtime/shared.js';
 export type { Arrival, Sending, SendSize, Tracer } from './runtime/tracer.js';
 export { encodeValue, isKey, membersByKey, valueOf } from './values/baggage-grammar.js';
-export { baggageForNewTrace, baggageText, NO_BAGGAGE } from './values/baggage.js';
+export { baggageForNewTrace, baggageText, NO_BAGGAGE, originOf } from './values/baggage.js';
 export { isObject } from './values/objects.js';
 export { NO_TRACE_STATE } from './values/trace-state.js';
-export { isTraceparent } from './values/traceparent-grammar.js';
+export { isSpanId, isTraceId } from './values/traceparent-grammar.js';
 export { isMember, keyOf, MAX_MEMBERS } from './values/tracestate-grammar.js';

@@ -49,7 +49,7 @@ function instrumentProducer(
 
   function routeTo(topic: string, compression: number | undefined): KafkaRoute {
     const isCompressed = Boolean(compression);
-    const clientMaxBytes = clientMaxBytesOf((producer as Producer)._getInternalClient?.());
+    const clientMaxBytes = isNative ? nativeMaxBytesOf(producer) : undefined;
     return { destination: topic, isCompressed, isNative, clientMaxBytes, clusterId };
   }
 
@@ -62,7 +62,7 @@ function instrumentProducer(
         const send = (traced: readonly KafkaMessage[], receipt: Receipt | undefined): unknown => {
           noteCopies(traced, messages);
           const result = original.call(this, withMessages(record, traced), ...rest);
-          return withPositions(result, [{ messages: traced, route }], receipt);
+          return receipt ? withPositions(result, [{ messages: traced, route }], receipt) : result;
         };
         if (messages.length === 1) {
           const only = messages[0] as KafkaMessage;
@@ -91,7 +91,8 @@ function instrumentProducer(
           const isUnchanged = topics.every(({ messages }, index) => traced[index] === messages);
           const sent = isUnchanged ? batch : copyWithClass(batch);
           if (!isUnchanged) sent.topicMessages = splitAsGiven(entries, topics, traced);
-          return withPositions(original.call(this, sent, ...rest), batches, receipt);
+          const result = original.call(this, sent, ...rest);
+          return receipt ? withPositions(result, batches, receipt) : result;
         });
       },
 
@@ -104,13 +105,13 @@ function instrumentProducer(
   });
 }
 
+function nativeMaxBytesOf(producer: object): number | undefined {
+  return clientMaxBytesOf((producer as Producer)._getInternalClient?.());
+}
+
 /** Gives the result for the caller. */
-function withPositions(
-  result: unknown,
-  topics: readonly TopicSent[],
-  receipt: Receipt | undefined,
-): unknown {
-  if (receipt === undefined || !isPlainPromise(result)) return result;
+function withPositions(result: unknown, topics: readonly TopicSent[], receipt: Receipt): unknown {
+  if (!isPlainPromise(result)) return result;
   return result.then((answer) => {
     if (Array.isArray(answer)) settleWithPositions(receipt, topics, answer as RecordMetadata[]);
     return answer;

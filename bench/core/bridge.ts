@@ -59,6 +59,11 @@ function inRequest({ parent }: Input, send: () => Output): Output {
   return otel.context.with(otel.trace.setSpan(otel.ROOT_CONTEXT, parent), send);
 }
 
+/** A consumer gets new objects each time, so nothing that is kept for a message can be used again. */
+function deliveryOf({ payload }: Input): Input['payload'] {
+  return { ...payload, message: { ...payload.message } };
+}
+
 function handler(): void {
   seenByHandler = otel.trace.getActiveSpan()?.spanContext();
 }
@@ -152,14 +157,14 @@ function bridgeCase(name: string, traceFlags: otel.TraceFlags): Case<Input> {
       return (input) => {
         const record = { topic: 'orders', messages: [input.message] };
         const headers = inRequest(input, () => producer.send(record));
-        handle(input.payload);
+        handle(deliveryOf(input));
         return headers;
       };
     },
     peers: {
       'OpenTelemetry by hand'(input) {
         const headers = inRequest(input, () => sendByHand(input.message));
-        handleByHand(input.payload);
+        handleByHand(deliveryOf(input));
         return headers;
       },
     },

@@ -7,6 +7,7 @@ import {
   isKey,
   membersByKey,
   NO_BAGGAGE,
+  originOf,
   report,
   valueOf,
 } from '../../src/tracer-seam.js';
@@ -46,8 +47,18 @@ export function isEmpty(baggage: Baggage): boolean {
   return baggage === NO_BAGGAGE || baggageText(baggage) === '';
 }
 
-/** `base` with this baggage in place of its own. */
-export function setBaggage(base: otel.Context, baggage: Baggage | undefined): otel.Context {
+const CONSUMED_HEADER = otel.createContextKey('trace-carrier consumed baggage');
+
+/** The header that the running handler got its baggage from. */
+export function getConsumedHeader(context: otel.Context): string | undefined {
+  return context.getValue(CONSUMED_HEADER) as string | undefined;
+}
+
+/** The context with this baggage in place of its own. */
+export function setBaggage(given: otel.Context, baggage: Baggage | undefined): otel.Context {
+  // The context keeps this, because the application can replace the baggage through OpenTelemetry.
+  const origin = baggage && originOf(baggage);
+  const base = origin === undefined ? given : given.setValue(CONSUMED_HEADER, origin);
   if (baggage && !isEmpty(baggage)) {
     return otel.propagation.setBaggage(base, new BaggageView(baggage));
   }

@@ -36,6 +36,13 @@ export function getTraceContext(context: otel.Context): TraceContext | undefined
   return traceContext;
 }
 
+/** For a send, which hands the value to nobody. It spares the WeakMap a write for each request. */
+export function peekTraceContext(context: otel.Context): TraceContext | undefined {
+  if (context instanceof HandlerContext) return getTraceContext(context);
+  const span = otel.trace.getSpan(context);
+  return span && convert(context, span);
+}
+
 function convert(context: otel.Context, span: otel.Span): TraceContext | undefined {
   const ancestor = context.getValue(ANCESTOR) as Ancestor | undefined;
   const baggage = getBaggage(context);

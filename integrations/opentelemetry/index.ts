@@ -1,10 +1,10 @@
 import { shared, type Tracer } from '../../src/tracer-seam.js';
 import { activeContext, isSuppressed, within } from './active.js';
-import { getBaggage, setBaggage } from './baggage.js';
+import { getBaggage, getConsumedHeader, setBaggage } from './baggage.js';
 import { handleBatch } from './batch.js';
 import { capture } from './capture.js';
 import { handleMessage } from './consumer.js';
-import { getTraceContext, setTraceContext } from './context.js';
+import { getTraceContext, peekTraceContext, setTraceContext } from './context.js';
 import { recordEvent } from './events.js';
 import { settingsOf } from './options.js';
 import { abandon, hold, markFailed, recordError } from './processing.js';
@@ -54,6 +54,7 @@ function firstInForce(start: Installed | undefined): Installed | undefined {
 function createTracer(telemetry: Telemetry): Tracer {
   return {
     current: () => getTraceContext(activeContext()),
+    currentForSend: () => peekTraceContext(activeContext()),
     run: (context, fn) => within(setTraceContext(activeContext(), context), fn),
 
     baggageWithoutContext() {
@@ -61,6 +62,7 @@ function createTracer(telemetry: Telemetry): Tracer {
       // A send writes whatever this gives, and while tracing is suppressed it must write nothing.
       return isSuppressed(active) ? undefined : getBaggage(active);
     },
+    consumedBaggage: () => getConsumedHeader(activeContext()),
     runWithBaggage: (baggage, fn) => within(setBaggage(activeContext(), baggage), fn),
 
     startSend: (system, size) => new RecordedSend(telemetry, system, size),

@@ -1,11 +1,9 @@
 // OpenTelemetry's span context, seen as a TraceContext and the other way round.
 import type * as otel from '@opentelemetry/api';
 import { type Baggage, FLAG_RANDOM, FLAG_SAMPLED, TraceContext } from '../../src/index.js';
-import { isTraceparent, NO_BAGGAGE, NO_TRACE_STATE } from '../../src/tracer-seam.js';
+import { isSpanId, isTraceId, NO_BAGGAGE, NO_TRACE_STATE } from '../../src/tracer-seam.js';
 import { isSentryTracing, SENTRY_NOT_SAMPLED } from './sentry.js';
 import { toTraceState, TraceStateView } from './trace-state.js';
-
-const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
 /**
  * Gives `undefined` if the span's ids are not valid. `ancestor` supplies what spans forget of their
@@ -19,15 +17,26 @@ export function toTraceContext(
   const inherited = ancestor?.traceId === traceId ? ancestor : undefined;
   const flags = inherited?.random ? traceFlags | FLAG_RANDOM : traceFlags;
 
-  let traceparent = `00-${traceId}-${spanId}-${HEX_BYTES[flags & 0xff]}`;
-  if (!isTraceparent(traceparent)) {
-    // OpenTelemetry allows ids in upper case.
-    traceparent = traceparent.toLowerCase();
-    if (!isTraceparent(traceparent)) return undefined;
-  }
+  const validTraceId = inherited ? traceId : validId(traceId, isTraceId);
+  const validSpanId = validId(spanId, isSpanId);
+  if (validTraceId === undefined || validSpanId === undefined) return undefined;
 
   const state = traceState ? toTraceState(traceState) : inherited?.traceState;
-  return TraceContext.fromValid(traceparent, state ?? NO_TRACE_STATE, baggage ?? NO_BAGGAGE);
+  return TraceContext.fromValidIds(
+    validTraceId,
+    validSpanId,
+    flags & 0xff,
+    state ?? NO_TRACE_STATE,
+    baggage ?? NO_BAGGAGE,
+  );
+}
+
+/** OpenTelemetry allows ids in upper case. */
+function validId(id: unknown, isValid: (text: string) => boolean): string | undefined {
+  if (typeof id !== 'string') return undefined;
+  if (isValid(id)) return id;
+  const lowercase = id.toLowerCase();
+  return isValid(lowercase) ? lowercase : undefined;
 }
 
 /** The span context of a parent or a link in another process. */

@@ -30,7 +30,7 @@ export function decode(raw: unknown, field: string, sink: EventSink): Texts {
 export function textOfLength(raw: unknown, length: number): string | undefined {
   if (typeof raw === 'string') return raw.length === length ? raw : undefined;
   const isBuffer = ArrayBuffer.isView(raw) && Buffer.isBuffer(raw);
-  return isBuffer && raw.length === length ? raw.toString('latin1') : undefined;
+  return isBuffer && raw.length === length ? raw.toString() : undefined;
 }
 
 function decodeRepeats(repeats: unknown[], field: string, sink: EventSink): Texts {

@@ -6,7 +6,7 @@ import type { CarrierAccess, Getter } from './carrier.js';
 import { accessWith } from './default-carrier.js';
 import { readFormats } from './read-formats.js';
 import { type Found, NOTHING, readW3C } from './read-w3c.js';
-import { scanHeaders } from './scan.js';
+import { isClean, scanHeaders } from './scan.js';
 
 /** Reads the context in `carrier`. What cannot be read gives an event, never an exception. */
 export function extract<C>(
@@ -19,7 +19,8 @@ export function extract<C>(
 
   const getter = options?.getter;
   const found = readCarrier(carrier, accessWith(getter && { getter }), settings, NOTHING);
-  return found.context ?? readFurtherHeaders(carrier, settings, found).context;
+  if (found.context || settings.headersFrom === undefined) return found.context;
+  return readFurtherHeaders(carrier, settings, found).context;
 }
 
 /** Reads the headers that the `headersFrom` option gives for a message. */
@@ -36,6 +37,7 @@ function readCarrier<C>(
   earlier: Found,
 ): Found {
   const scan = scanHeaders(carrier, access, settings);
+  if (isClean(scan)) return earlier;
   const found = readW3C(scan, settings, earlier);
   return found.context ? found : readFormats(scan, settings, found);
 }

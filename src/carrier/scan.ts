@@ -61,13 +61,15 @@ function scanPlainHeaders<H>(
   let tracestate: unknown;
   let baggage: unknown;
   for (const name in headers) {
+    const isW3CName = name === 'traceparent' || name === 'tracestate' || name === 'baggage';
+    if (!isW3CName && !isTraceHeader(name, settings.aliases)) continue;
     if (!Object.prototype.hasOwnProperty.call(headers, name)) continue;
     const value = headers[name];
     // A W3C header that is `undefined` counts among the others, so that a send removes its name.
-    if (name === 'traceparent' && value !== undefined) traceparent = value;
-    else if (name === 'tracestate' && value !== undefined) tracestate = value;
-    else if (name === 'baggage' && value !== undefined) baggage = value;
-    else if (isTraceHeader(name, settings.aliases)) return askGetter(headers, access, settings);
+    if (!isW3CName || value === undefined) return askGetter(headers, access, settings);
+    if (name === 'traceparent') traceparent = value;
+    else if (name === 'tracestate') tracestate = value;
+    else baggage = value;
   }
   const isPlain = true;
   // Nearly every send comes here, and is measurably faster with the smaller object.

@@ -4,6 +4,7 @@ import { type Baggage, NO_BAGGAGE } from '../values/baggage.js';
 import { expectFunction, expectInstance, expectObject } from '../values/expect.js';
 import type { TraceContext } from '../values/trace-context.js';
 import { activeTracer } from './built-in-tracer.js';
+import { keepingConsumed } from './consumed.js';
 
 /** The active context, if there is one. */
 export function current(): TraceContext | undefined {
@@ -14,7 +15,7 @@ export function current(): TraceContext | undefined {
 export function run<T>(context: TraceContext | undefined, fn: () => T): T {
   if (context !== undefined) expectInstance(context, 'context', 'TraceContext');
   expectFunction(fn, 'fn');
-  return activeTracer().run(context, fn);
+  return activeTracer().run(context, keepingConsumed(fn));
 }
 
 /**

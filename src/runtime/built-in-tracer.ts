@@ -1,7 +1,7 @@
 // The tracer that is in force until another is installed. It keeps the active context and records
 // no spans.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Baggage } from '../values/baggage.js';
+import { type Baggage, originOf } from '../values/baggage.js';
 import type { TraceContext } from '../values/trace-context.js';
 import { captureStorages } from './capture.js';
 import { shared } from './shared.js';
@@ -21,6 +21,10 @@ const builtInTracer: Tracer = {
   startSend: () => undefined,
   record: () => undefined,
   baggageWithoutContext: () => shared.baggageStorage?.getStore(),
+  consumedBaggage() {
+    const baggage = shared.storage.getStore()?.baggage ?? shared.baggageStorage?.getStore();
+    return baggage && originOf(baggage);
+  },
   runWithBaggage: (baggage, fn) => enter(undefined, baggage, fn),
   capture: () => captureStorages(shared.storage, shared.baggageStorage),
 

@@ -33,7 +33,7 @@ interface Shared {
   /** Those options, merged. */
   defaults?: Options | undefined;
   /** What the message that is being handled came with. */
-  consumedStorage?: AsyncLocalStorage<Consumed | undefined>;
+  consumedStorage?: ConsumedStorage;
   /** The send that has called its client, for as long as that call has not returned. */
   handover?: Handover | undefined;
   /** The layer of options of each wrapped client. */
@@ -57,9 +57,19 @@ export interface OptionLayer {
   isOff?: boolean;
 }
 
+/** Earlier releases use these two methods, and make a plain `AsyncLocalStorage` if they find none. */
+export interface ConsumedStorage {
+  getStore(): Consumed | undefined;
+  run<T>(consumed: Consumed | undefined, fn: () => T): T;
+  /** Holds what `run` is given. `getStore` also asks the active baggage. */
+  readonly inner?: AsyncLocalStorage<Consumed | undefined>;
+}
+
 export interface Consumed {
   /** The text of the baggage header, or of each one in a batch. */
   readonly baggage: readonly string[];
+  /** Whether that is all there is to note, because the handler has accepted the whole of it. */
+  readonly isAccepted?: boolean;
   /** What the handler did not continue, if it restarted. */
   readonly refused?: Refused | undefined;
   /** The handler's baggage list, if it has one. */

@@ -20,8 +20,12 @@ export interface Tracer {
   /** `span` is what `Sending.add` gave for the message, which only the tracer looks into. */
   record(event: TraceEvent, span: object | undefined): void;
 
+  /** Like `current`, but it need not give the same object each time. */
+  currentForSend?(): TraceContext | undefined;
   /** The baggage that is active where no context is. */
   baggageWithoutContext?(): Baggage | undefined;
+  /** The header that the active baggage came from, if the running handler has accepted that. */
+  consumedBaggage?(): string | undefined;
   /** Makes baggage active where no context is. */
   runWithBaggage?<T>(baggage: Baggage, fn: () => T): T;
   /** Records a failure for a message whose handler is running. For any other it does nothing. */

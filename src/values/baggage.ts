@@ -11,15 +11,20 @@ const SHORTEST_MEMBER = 3;
 /** A symbol, unlike a private field, is compared by `assert.deepStrictEqual`. */
 const TEXT = Symbol('baggage');
 
+/** The key of the header that a handler got its baggage from. Other copies of the library read it. */
+const ORIGIN = Symbol.for('trace-carrier.baggage-origin');
+
 /** The application's own key-value pairs, which travel with a trace. Immutable. */
 export class Baggage {
   /** A valid list, as it came: encoded, with its properties and any repeated keys. */
   declare private readonly [TEXT]: string;
   /** Most baggage only passes through a service, so it is split when somebody first looks. */
   #split: ReadonlyMap<string, string> | undefined;
+  #origin: string | undefined;
 
-  private constructor(text: string) {
+  private constructor(text: string, origin?: string) {
     this[TEXT] = text;
+    this.#origin = origin;
   }
 
   /** Skips invalid members. Of a repeated key the last value stands. */
@@ -31,8 +36,21 @@ export class Baggage {
    * For a list that `normalizeMembers` gave.
    * @internal
    */
-  static fromValid(list: string): Baggage {
-    return new Baggage(list);
+  static fromValid(list: string, origin?: string): Baggage {
+    return new Baggage(list, origin);
+  }
+
+  /**
+   * Notes the header of a message whose handler gets this baggage. What is made from it keeps that.
+   * @internal
+   */
+  static noteOrigin(baggage: Baggage, header: string): void {
+    if (#origin in baggage && baggage !== NO_BAGGAGE) baggage.#origin = header;
+  }
+
+  /** @internal */
+  get [ORIGIN](): string | undefined {
+    return this.#origin;
   }
 
   get #members(): ReadonlyMap<string, string> {
@@ -59,13 +77,13 @@ export class Baggage {
     expect(typeof value === 'string', 'a baggage value', 'a string');
     const members = new Map(this.#members);
     members.set(key, `${key}=${encodeValue(value)}`);
-    return baggageOf(members);
+    return baggageOf(members, this);
   }
 
   unset(key: string): Baggage {
     const members = new Map(this.#members);
     members.delete(key);
-    return baggageOf(members);
+    return baggageOf(members, this);
   }
 
   /** Goes from left to right and leaves out each member that no longer fits. */
@@ -102,6 +120,11 @@ export function baggageText(baggage: Baggage): string {
   return (baggage as unknown as { [TEXT]?: string })[TEXT] ?? textOfOtherCopy(baggage);
 }
 
+/** The header that a handler got this baggage from, or the baggage that this was made from. */
+export function originOf(baggage: Baggage): string | undefined {
+  return baggage[ORIGIN];
+}
+
 /** The first release has no `toJSON`, and gives the members after the 180th only by iteration. */
 function textOfOtherCopy(baggage: Baggage): string {
   if (typeof baggage.toJSON === 'function') return baggage.toJSON();
@@ -123,7 +146,7 @@ const OF_ONE_TRACE = 'sentry-';
 export function baggageForNewTrace(baggage: Baggage | undefined): Baggage | undefined {
   if (baggage === undefined || !baggageText(baggage).includes(OF_ONE_TRACE)) return baggage;
   const members = [...membersByKey(baggageText(baggage))];
-  return baggageOf(new Map(members.filter(([key]) => !key.startsWith(OF_ONE_TRACE))));
+  return baggageOf(new Map(members.filter(([key]) => !key.startsWith(OF_ONE_TRACE))), baggage);
 }
 
 /** The members of both. Where both have a key, the one in `stronger` stands. */
@@ -133,8 +156,8 @@ export function mergeBaggage(weaker: Baggage, stronger: Baggage): Baggage {
   return baggageOf(new Map([...weakerMembers, ...strongerMembers]));
 }
 
-function baggageOf(members: ReadonlyMap<string, string>): Baggage {
-  return Baggage.fromValid([...members.values()].join());
+function baggageOf(members: ReadonlyMap<string, string>, source?: Baggage): Baggage {
+  return Baggage.fromValid([...members.values()].join(), source && originOf(source));
 }
 
 function hasTooManyMembers(list: string): boolean {

@@ -10,6 +10,8 @@ export const FLAG_SAMPLED = 1;
 /** The bit of `traceFlags` which says that the trace id is random. */
 export const FLAG_RANDOM = 2;
 
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+
 // What is under a symbol is compared by `assert.deepStrictEqual`, and is not in `Object.keys`.
 const TRACEPARENT = Symbol('traceparent');
 const BAGGAGE = Symbol('baggage');
@@ -71,6 +73,21 @@ export class TraceContext {
    */
   static fromValid(traceparent: string, traceState: TraceState, baggage: Baggage): TraceContext {
     return new TraceContext(writableTraceparent(traceparent), traceState, baggage);
+  }
+
+  /**
+   * For ids that have passed `isTraceId` and `isSpanId`, and flags of one byte.
+   * @internal
+   */
+  static fromValidIds(
+    traceId: string,
+    spanId: string,
+    traceFlags: number,
+    traceState: TraceState,
+    baggage: Baggage,
+  ): TraceContext {
+    const traceparent = `00-${traceId}-${spanId}-${HEX_BYTES[traceFlags]}`;
+    return new TraceContext(traceparent, traceState, baggage, traceFlags, traceId, spanId);
   }
 
   get traceparent(): string {

@@ -7,14 +7,16 @@ export const TRACEPARENT_LENGTH = 55;
 // A hex digit is tested in two steps, "from 0 to f" and "not between 9 and a", because on random
 // ids the choice in [0-9a-f] is a branch that the processor cannot predict.
 const digits = (count: number): string => '[0-f]'.repeat(count);
-const NOTHING_BETWEEN_9_AND_A = `(?=${'[^:-`]'.repeat(TRACEPARENT_LENGTH)})`;
+const nothingBetween9AndA = (count: number): string => `(?=${'[^:-`]'.repeat(count)})`;
 const VERSION = `(?!ff)${digits(2)}`;
 const TRACE_ID = `(?!0{32})${digits(32)}`;
 const PARENT_ID = `(?!0{16})${digits(16)}`;
 const FLAGS = digits(2);
 const KNOWN_PART = new RegExp(
-  `^${NOTHING_BETWEEN_9_AND_A}${VERSION}-${TRACE_ID}-${PARENT_ID}-${FLAGS}`,
+  `^${nothingBetween9AndA(TRACEPARENT_LENGTH)}${VERSION}-${TRACE_ID}-${PARENT_ID}-${FLAGS}`,
 );
+const WHOLE_TRACE_ID = new RegExp(`^${nothingBetween9AndA(32)}${TRACE_ID}$`);
+const WHOLE_SPAN_ID = new RegExp(`^${nothingBetween9AndA(16)}${PARENT_ID}$`);
 
 export function isTraceparent(text: string): boolean {
   if (!KNOWN_PART.test(text)) return false;
@@ -33,11 +35,11 @@ export function traceparentFault(text: string): string {
 }
 
 export function isTraceId(text: string): boolean {
-  return /^(?!0+$)[\da-f]{32}$/.test(text);
+  return WHOLE_TRACE_ID.test(text);
 }
 
 export function isSpanId(text: string): boolean {
-  return /^(?!0+$)[\da-f]{16}$/.test(text);
+  return WHOLE_SPAN_ID.test(text);
 }
 
 /**

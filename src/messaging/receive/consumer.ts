@@ -13,7 +13,13 @@ import { untilAnswered } from './answers.js';
 import { arrivalOf } from './arrival.js';
 import { keepDelivery } from './deliveries.js';
 import type { Incoming } from './incoming.js';
-import { applyRefusal, consumedOf, mergeConsumed, withOuterRefusals } from './refusals.js';
+import {
+  applyRefusal,
+  consumedOf,
+  leaveToBaggage,
+  mergeConsumed,
+  withOuterRefusals,
+} from './refusals.js';
 
 export function extractFrom(incoming: Incoming): TraceContext | undefined {
   applyRefusal(incoming);
@@ -29,14 +35,15 @@ export function handleMessage<T>(incoming: Incoming, fn: () => T): T {
   const isRefused = applyRefusal(incoming);
   // A client may call back from within any handler at all, whose refusals are not this message's.
   const isInsideHandler = isRefused || incoming.way === 'withMessage';
-  if (recordsSpans()) keepDelivery(identity, delivery);
+  const hasSpans = recordsSpans();
+  if (hasSpans) keepDelivery(identity, delivery);
 
   const mode = modeFor(incoming.settings, message);
   const arrival = arrivalOf(incoming, mode);
   const own = consumedOf(incoming, mode, arrival.baggage);
-  const consumed = isInsideHandler ? withOuterRefusals(own) : own;
+  const consumed = leaveToBaggage(isInsideHandler ? withOuterRefusals(own) : own, arrival);
 
-  const work = recordsSpans() ? untilAnswered(incoming, fn) : fn;
+  const work = hasSpans ? untilAnswered(incoming, fn) : fn;
   const system = incoming.settings.system ?? definition.system;
   return activeTracer().handle(system, arrival, outsideHandover(withConsumed(consumed, work)));
 }

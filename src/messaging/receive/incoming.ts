@@ -29,8 +29,9 @@ export interface Incoming {
   /** `undefined` if the message is only read. */
   readonly way: Way | undefined;
   settings: Settings<unknown>;
-  /** The settings with a refusal, which yields only to the options of this call or handler. */
-  readonly refusing: (refusal: Options<never>) => Settings<unknown>;
+  /** Where the settings came from, with the options of this call. */
+  readonly source: SettingsSource<unknown>;
+  readonly options: unknown;
   /** What is wrong, if what was given is plainly no message. */
   readonly mistake: string | undefined;
 }
@@ -60,8 +61,6 @@ export function incomingOf(
   let settings = source.forCall(options, handler?.source.over(inherited) ?? inherited);
   const system = unlessFaulty(definition.systemOf, message);
   if (system) settings = { ...settings, system };
-  const refusing = (refusal: object): Settings<unknown> =>
-    source.forCall(options, { ...settings, ...refusal });
 
   // A `withMessage` in a client's listener leaves the span to the message's handler.
   const isInListener = delivery.isInListener || (handler && !delivery.processings);
@@ -74,7 +73,26 @@ export function incomingOf(
     report(settings, 'error', 'message', mistake);
     warnOnce(mistake, mistake);
   }
-  return { definition, message, identity, delivery, route, way, settings, refusing, mistake };
+  return {
+    definition,
+    message,
+    identity,
+    delivery,
+    route,
+    way,
+    settings,
+    source,
+    options,
+    mistake,
+  };
+}
+
+/** A refusal yields only to the options of this call or handler. */
+export function settingsWithRefusal(
+  { source, options, settings }: Incoming,
+  refusal: Options<never>,
+): Settings<unknown> {
+  return source.forCall(options, { ...settings, ...refusal });
 }
 
 /** A framework's copy of a message usually has its headers, and so gets its options and route. */

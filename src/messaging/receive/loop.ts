@@ -1,7 +1,7 @@
 // `withMessages`: each turn of a `for await` loop is what the callback of `withMessage` would be.
 import { activeTracer } from '../../runtime/built-in-tracer.js';
 import { captureStorages, type Enter, type Leave } from '../../runtime/capture.js';
-import { shared } from '../../runtime/shared.js';
+import { consumedStorage } from '../../runtime/consumed.js';
 import { warnOnce } from '../../runtime/warnings.js';
 import { expect } from '../../values/expect.js';
 import { TraceContext } from '../../values/trace-context.js';
@@ -92,7 +92,7 @@ function beginTurn(incoming: Incoming): Leave | undefined {
   // To the rest of the library, the turn is a callback whose promise settles when the turn ends.
   void handleMessage(incoming, () => {
     enterTracers = activeTracer().capture?.();
-    enterRefusals = captureStorages(shared.consumedStorage);
+    enterRefusals = captureStorages(consumedStorage);
     return new Promise<void>((resolve) => (finish = resolve));
   });
 

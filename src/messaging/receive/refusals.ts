@@ -1,12 +1,18 @@
 // Notes what a handler's messages came with and what it refused of them, for all that the handler
 // runs. Most messages are trusted and have no baggage, and then there is nothing to note.
-import { type Consumed, currentConsumed, type Refused } from '../../runtime/consumed.js';
+import {
+  canLeaveToBaggage,
+  type Consumed,
+  consumedStorage,
+  type Refused,
+} from '../../runtime/consumed.js';
 import type { Mode, Options } from '../../runtime/options.js';
-import { type Baggage, baggageText } from '../../values/baggage.js';
+import type { Arrival } from '../../runtime/tracer.js';
+import { Baggage, baggageText } from '../../values/baggage.js';
 import { isObject } from '../../values/objects.js';
 import { baggageHeaderOf, contentsOf, membersCopiedInto } from '../copied.js';
 import { findDelivery, keepDelivery } from './deliveries.js';
-import type { Incoming } from './incoming.js';
+import { type Incoming, settingsWithRefusal } from './incoming.js';
 
 const RESTART: Options<never> = { mode: 'restart' };
 
@@ -28,7 +34,8 @@ export function consumedOf(
   }
 
   const allowedKeys = settings.baggage;
-  if (allowedKeys === true) return accepted && { baggage: [baggageText(accepted)] };
+  if (allowedKeys === true)
+    return accepted && { baggage: [baggageText(accepted)], isAccepted: true };
   const header = baggageHeaderOf(definition, message);
   if (allowedKeys === false) return header === '' ? undefined : { baggage: [header] };
 
@@ -36,6 +43,19 @@ export function consumedOf(
   if (header === '' && accepted === undefined) return undefined;
   const baggage = header === '' ? contentsOf(definition, settings, message).baggage : [header];
   return { baggage, allowedKeys, distrusted: refuse(incoming, { baggage: allowedKeys }) };
+}
+
+/** Has the handler's baggage remember an accepted header, and gives what is left for the storage. */
+export function leaveToBaggage(
+  consumed: Consumed | undefined,
+  { baggage, chosen }: Arrival,
+): Consumed | undefined {
+  if (!consumed?.isAccepted || !baggage || !canLeaveToBaggage()) return consumed;
+  const header = baggageText(baggage);
+  Baggage.noteOrigin(baggage, header);
+  // A new trace may have got only a part of the baggage.
+  if (chosen) Baggage.noteOrigin(chosen.baggage, header);
+  return undefined;
 }
 
 /** Puts the refusal in the message's record. Earlier releases know a refused message by the set. */
@@ -48,7 +68,7 @@ function refuse(incoming: Incoming, refusal: Options<never>): WeakSet<object> {
 /** Puts into the settings what a handler has refused of this message, and says if there was any. */
 export function applyRefusal(incoming: Incoming): boolean {
   const refusal = refusalOf(incoming);
-  if (refusal) incoming.settings = incoming.refusing(refusal);
+  if (refusal) incoming.settings = settingsWithRefusal(incoming, refusal);
   return refusal !== undefined;
 }
 
@@ -73,7 +93,7 @@ function refusalOf(incoming: Incoming): Options<never> | undefined {
 
 /** What the running handler has noted, if it has refused anything. */
 function refusingHandler(): Consumed | undefined {
-  const consumed = currentConsumed();
+  const consumed = consumedStorage.getStore();
   return consumed?.refused || consumed?.allowedKeys ? consumed : undefined;
 }
 

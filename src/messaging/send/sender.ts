@@ -95,7 +95,7 @@ function beginSend<M, H, R extends Route>(
   size: SendSize | undefined,
 ): Send<M, H, R> {
   const tracer = activeTracer();
-  const active = tracer.current();
+  const active = tracer.currentForSend ? tracer.currentForSend() : tracer.current();
   const baggage = active ? undefined : tracer.baggageWithoutContext?.();
   const refused = currentRefused();
   const settings = refused ? withAliasesOf(refused, clientSettings) : clientSettings;
