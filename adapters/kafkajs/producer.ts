@@ -59,20 +59,18 @@ function instrumentProducer(
         if (!hasMessages(record)) return original.call(this, record, ...rest);
         const { topic, messages, compression } = record;
         const route = routeTo(topic, compression);
-        const send = (traced: readonly KafkaMessage[], receipt: Receipt | undefined): unknown => {
-          noteCopies(traced, messages);
-          const result = original.call(this, withMessages(record, traced), ...rest);
-          return receipt ? withPositions(result, [{ messages: traced, route }], receipt) : result;
-        };
         if (messages.length === 1) {
           const only = messages[0] as KafkaMessage;
-          return sender.one(only, route, (traced, receipt) =>
-            send(traced === only ? messages : [traced], receipt),
-          );
+          return sender.one(only, route, (traced, receipt) => {
+            const sent = traced === only ? messages : [traced];
+            const result = original.call(this, withMessages(record, sent), ...rest);
+            return receipt ? withPositions(result, [{ messages, route }], receipt) : result;
+          });
         }
-        return sender.many([{ messages, route }], ([traced = messages], receipt) =>
-          send(traced, receipt),
-        );
+        return sender.many([{ messages, route }], ([traced = messages], receipt) => {
+          const result = original.call(this, withMessages(record, traced), ...rest);
+          return receipt ? withPositions(result, [{ messages, route }], receipt) : result;
+        });
       },
 
     sendBatch: (original) =>
@@ -87,7 +85,6 @@ function instrumentProducer(
           route: routeTo(topic, batch.compression),
         }));
         return sender.many(batches, (traced, receipt) => {
-          for (const [index, { messages }] of topics.entries()) noteCopies(traced[index], messages);
           const isUnchanged = topics.every(({ messages }, index) => traced[index] === messages);
           const sent = isUnchanged ? batch : copyWithClass(batch);
           if (!isUnchanged) sent.topicMessages = splitAsGiven(entries, topics, traced);
@@ -130,6 +127,7 @@ function hasMessages(record: TopicMessages | undefined): boolean {
 
 function withMessages(record: SendRecord, messages: readonly KafkaMessage[]): SendRecord {
   if (record.messages === messages) return record;
+  noteCopies(messages, record.messages);
   const copy: SendRecord = isPlainObject(record) ? { ...record } : copyWithClass(record);
   copy.messages = messages;
   return copy;

@@ -20,7 +20,7 @@ const BASE64 = /^[A-Za-z\d+/]+={0,2}$/;
 /** The same values, decoded if the traceparent is a valid one in base64. */
 export function withoutBase64<V extends W3CValues>(values: V): V {
   const { traceparent, tracestate, baggage } = values;
-  if (traceparent === undefined || hasUsualLength(traceparent)) return values;
+  if (hasUsualLength(traceparent)) return values;
   const times = timesEncoded(traceparent);
   if (times === 0) return values;
   return {

@@ -26,7 +26,7 @@ export function decode(raw: unknown, field: string, sink: EventSink): Texts {
   }
 }
 
-/** The text of a value that is just a string, or a Buffer of ASCII, of exactly this length. */
+/** The text of a value that is just a string or a Buffer, of exactly this length. */
 export function textOfLength(raw: unknown, length: number): string | undefined {
   if (typeof raw === 'string') return raw.length === length ? raw : undefined;
   const isBuffer = ArrayBuffer.isView(raw) && Buffer.isBuffer(raw);

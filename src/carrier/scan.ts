@@ -34,7 +34,8 @@ type Table = Record<string, unknown>;
 
 /** It never throws. */
 export function scanHeaders<H>(headers: H, access: CarrierAccess<H>, settings: Settings): Scan<H> {
-  return withoutBase64(scanAsGiven(headers, access, settings));
+  const scan = scanAsGiven(headers, access, settings);
+  return scan.traceparent === undefined ? scan : withoutBase64(scan);
 }
 
 function scanAsGiven<H>(headers: H, access: CarrierAccess<H>, settings: Settings): Scan<H> {

@@ -16,14 +16,20 @@ function only(file, names) {
 
 export default {
   mutate: [
-    'src/messaging/send/{decision,situation,carry-out,own-baggage,handover,trace-messages,room}.ts',
+    'src/messaging/send/{decision,situation,existing,own-baggage,handover,trace-messages,near-cap,inject,sender}.ts',
     'src/messaging/copied.ts',
     'src/messaging/receive/{consumer,incoming,refusals}.ts',
     'src/carrier/{fingerprints,budget,fit}.ts',
-    'src/runtime/settings.ts',
+    'src/runtime/{settings,consumed}.ts',
     // These choose the cap. The rest of each file counts bytes, and is held to the client's encoder.
     ...only('adapters/amqplib/size.ts', ['roomOnMessage', 'roomInTable', 'roomAfter']),
-    ...only('adapters/kafka/size.ts', ['roomOnMessage', 'roomInBatch', 'leastRoom', 'exactRoom']),
+    ...only('adapters/kafka/size.ts', [
+      'roomOnMessage',
+      'roomInBatch',
+      'leastRoom',
+      'exactRoom',
+      'capsOf',
+    ]),
     ...only('adapters/sqs/size.ts', ['roomOnMessage', 'roomInBatch']),
   ],
   plugins: [

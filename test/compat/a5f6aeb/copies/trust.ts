@@ -78,4 +78,12 @@ export const checks: Checks = {
     ]);
     assert.deepEqual(seen, ['user=7', 'user=7']);
   },
+
+  "baggage that one's handler removes does not return when the other sends its header"(one, other) {
+    const channel = other.amqplib.wrapChannel(newChannel());
+    const sent = inHandler(one, {}, () =>
+      one.core.withBaggage({ user: undefined }, () => sendOn(channel, { baggage: FIELDS.baggage })),
+    );
+    assert.equal(sent.baggage, 'tenant=acme');
+  },
 };
