@@ -54,11 +54,16 @@ export function getConsumedHeader(context: otel.Context): string | undefined {
   return context.getValue(CONSUMED_HEADER) as string | undefined;
 }
 
+/** The context keeps that header, because the application can replace the baggage through the API. */
+export function noteConsumedHeader(base: otel.Context, baggage: Baggage | undefined): otel.Context {
+  const origin = baggage && originOf(baggage);
+  const isNoted = origin === undefined || origin === getConsumedHeader(base);
+  return isNoted ? base : base.setValue(CONSUMED_HEADER, origin);
+}
+
 /** The context with this baggage in place of its own. */
 export function setBaggage(given: otel.Context, baggage: Baggage | undefined): otel.Context {
-  // The context keeps this, because the application can replace the baggage through OpenTelemetry.
-  const origin = baggage && originOf(baggage);
-  const base = origin === undefined ? given : given.setValue(CONSUMED_HEADER, origin);
+  const base = noteConsumedHeader(given, baggage);
   if (baggage && !isEmpty(baggage)) {
     return otel.propagation.setBaggage(base, new BaggageView(baggage));
   }

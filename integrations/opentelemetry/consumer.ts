@@ -11,7 +11,7 @@ import {
   operationOf,
   spanNameOf,
 } from './attributes.js';
-import { setBaggage } from './baggage.js';
+import { noteConsumedHeader, setBaggage } from './baggage.js';
 import { type HandledBatch, completeFromBatch, getBatch } from './batch.js';
 import { rememberSender, setLinkedTraceId, setTraceContext } from './context.js';
 import { CALL } from './handler-context.js';
@@ -110,7 +110,7 @@ function outerCallOf(running: Processing, { way }: Arrival): Call | undefined {
 /** The context of the outer handler. The inner one's options may allow it other baggage. */
 function contextWithin({ continuation, context }: Processing, inner: Arrival): otel.Context {
   const isSame = String(continuation?.baggage) === String(inner.baggage);
-  if (isSame) return context;
+  if (isSame) return noteConsumedHeader(context, inner.baggage);
   const isInSendersTrace = otel.trace.getSpanContext(context)?.traceId === inner.sender?.traceId;
   return setBaggage(context, isInSendersTrace ? inner.baggage : baggageForNewTrace(inner.baggage));
 }

@@ -109,8 +109,9 @@ function beginTurn(incoming: Incoming): Leave | undefined {
 function warnOfContextManager(): void {
   warnOnce(
     'cannot enter a context',
-    "withMessages cannot enter a message's context under this process's context manager, so the " +
-      "loop's body is not in the message's trace. Use withMessage(message, fn) in the loop instead.",
+    "withMessages cannot enter a message's context under this process's context manager, or under " +
+      "an earlier release's useOpenTelemetry(), so the loop's body is not in the message's trace. " +
+      'Use withMessage(message, fn) in the loop instead.',
   );
 }
 

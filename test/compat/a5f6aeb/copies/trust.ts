@@ -86,4 +86,19 @@ export const checks: Checks = {
     );
     assert.equal(sent.baggage, 'tenant=acme');
   },
+
+  "nor does it return where the other enters the message again, under the other's bridge"(
+    one,
+    other,
+  ) {
+    const channel = other.amqplib.wrapChannel(newChannel());
+    const forward = (): Headers =>
+      other.core.withBaggage({ user: undefined }, () =>
+        sendOn(channel, { baggage: FIELDS.baggage }),
+      );
+    withBridge(other.opentelemetry.useOpenTelemetry, () => {
+      const sent = inHandler(one, {}, (message) => other.kafkajs.withMessage(message, forward));
+      assert.equal(sent.baggage, 'tenant=acme');
+    });
+  },
 };
