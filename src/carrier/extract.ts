@@ -8,7 +8,14 @@ import { readFormats } from './read-formats.js';
 import { type Found, NOTHING, readW3C } from './read-w3c.js';
 import { isClean, scanHeaders } from './scan.js';
 
-/** Reads the context in `carrier`. What cannot be read gives an event, never an exception. */
+/**
+ * Reads the context in `carrier`. What cannot be read gives an event, never an exception.
+ *
+ * For HTTP, pass Node's `request.headers`. Two traceparents are joined there into one invalid
+ * value, which is refused as the standard asks. From an array, as in `headersDistinct`, the last
+ * valid one is read, with the last tracestate. Repeated baggage headers are joined. A value over 32
+ * KiB is refused unread.
+ */
 export function extract<C>(
   carrier: C,
   options?: Options<C> & { getter?: Getter<C> | undefined },

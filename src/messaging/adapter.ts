@@ -32,13 +32,22 @@ export interface Adapter<M, R extends Route = Route, Own = unknown> {
   ) => T;
   /** The context on the message. */
   extract: <T extends M>(message: T, options?: Options<T> & Own) => TraceContext | undefined;
-  /** Calls `fn` in the message's context. */
+  /**
+   * Calls `fn` in the message's context. For the message that is being handled already, it starts
+   * no second span, unless its options lead to another trace.
+   */
   withMessage: <T extends M, Result>(
     message: T,
     fn: () => Result,
     options?: Options<T> & Own,
   ) => Result;
-  /** For `for await`. Each turn of the loop's body runs in its message's context. */
+  /**
+   * For `for await`. Each turn of the loop's body runs in its message's context.
+   *
+   * A turn's span fails only if the body calls `recordError` or refuses the message. It does not
+   * include the wait for the next message, or work that the turn does not await. With Sentry, and
+   * with OpenTelemetry's SDK before 2.12, this uses the context manager's private store.
+   */
   withMessages: <T extends M>(
     messages: Messages<T>,
     options?: Options<T> & Own,

@@ -48,7 +48,10 @@ export interface AdapterDefinition<
   system: string;
   /** For an adapter that receives from several systems: the one that this message came from. */
   systemOf?(message: M): string;
-  /** The adapter's own options, by name. */
+  /**
+   * The adapter's own options, by name. They have no default but the one that the adapter applies,
+   * and `configure` does not take them.
+   */
   options?: Readonly<Record<string, OptionRule>>;
   /** The default serves plain objects, `Map` and `Headers`. */
   getter?: Getter<H>;

@@ -6,12 +6,18 @@ import type { TraceContext } from '../values/trace-context.js';
 import { activeTracer } from './built-in-tracer.js';
 import { keepingConsumed } from './consumed.js';
 
-/** The active context, if there is one. */
+/**
+ * The active context, if there is one. All copies of the library in a process share it, whether
+ * they are imported, required or bundled. A worker thread has its own.
+ */
 export function current(): TraceContext | undefined {
   return activeTracer().current();
 }
 
-/** Calls `fn` with `context` active, in it and in all the asynchronous work that it starts. */
+/**
+ * Calls `fn` with `context` active, in it and in all the asynchronous work that it starts. With
+ * `undefined`, `fn` runs in no context.
+ */
 export function run<T>(context: TraceContext | undefined, fn: () => T): T {
   if (context !== undefined) expectInstance(context, 'context', 'TraceContext');
   expectFunction(fn, 'fn');

@@ -27,7 +27,10 @@ export class Baggage {
     this.#origin = origin;
   }
 
-  /** Skips invalid members. Of a repeated key the last value stands. */
+  /**
+   * Skips invalid members. Of a repeated key the last value stands. Properties such as `;ttl=60`
+   * are kept.
+   */
   static parse(text: string): Baggage {
     return new Baggage(typeof text === 'string' ? normalizeMembers(text).list : '');
   }
@@ -71,7 +74,10 @@ export class Baggage {
     return member === undefined ? undefined : valueOf(member);
   }
 
-  /** Replaces the key's member, properties too, or adds one. Throws for an invalid key. */
+  /**
+   * Replaces the key's member, properties too, or adds one. Throws for an invalid key. A key is an
+   * HTTP token.
+   */
   set(key: string, value: string): Baggage {
     expect(typeof key === 'string' && isKey(key), 'a baggage key', 'an HTTP token');
     expect(typeof value === 'string', 'a baggage value', 'a string');
@@ -86,7 +92,10 @@ export class Baggage {
     return baggageOf(members, this);
   }
 
-  /** Goes from left to right and leaves out each member that no longer fits. */
+  /**
+   * Goes from left to right and leaves out each member that no longer fits. The header has at most
+   * 180 members.
+   */
   serialize(maxBytes: number = MAX_BAGGAGE_BYTES): string {
     expectByteLimit(maxBytes);
     const text = this[TEXT];

@@ -43,7 +43,11 @@ export class TraceContext {
     Object.freeze(this);
   }
 
-  /** Starts a trace. Its sampled and random flags are set unless it is told otherwise. */
+  /**
+   * Starts a trace. Its sampled and random flags are set unless it is told otherwise. Pass `random:
+   * false` for a trace that leaves the process, because some Go and Rust readers discard the flags
+   * `03`. The ids come from a cryptographic source.
+   */
   static create(options?: {
     sampled?: boolean | undefined;
     random?: boolean | undefined;
@@ -60,7 +64,12 @@ export class TraceContext {
     return new TraceContext(newTraceparent(flags), NO_TRACE_STATE, baggage ?? NO_BAGGAGE, flags);
   }
 
-  /** Reads the exact grammar. An invalid tracestate is discarded and spares the traceparent. */
+  /**
+   * Reads the exact grammar. An invalid tracestate is discarded and spares the traceparent.
+   *
+   * The traceparent goes out as it came in. That holds for a higher version too, unless its unknown
+   * part is not printable ASCII or has no room. Then only its first 55 characters are sent.
+   */
   static parse(traceparent: string, tracestate?: string): TraceContext | undefined {
     if (typeof traceparent !== 'string' || !isTraceparent(traceparent)) return undefined;
     const traceState = tracestate ? TraceState.parse(tracestate) : NO_TRACE_STATE;
@@ -110,7 +119,10 @@ export class TraceContext {
     return 'TraceContext';
   }
 
-  /** A new span id in this trace. The standard allows `changes` only together with a new id. */
+  /**
+   * A new span id in this trace. The standard allows `changes` only together with a new id. The
+   * child has version `00` and no unknown flags.
+   */
   child(changes?: {
     sampled?: boolean | undefined;
     traceState?: TraceState | undefined;

@@ -18,7 +18,10 @@ export class TraceState {
     this[TEXT] = text;
   }
 
-  /** Empty when any member is invalid or there are more than 32. */
+  /**
+   * Empty when any member is invalid or there are more than 32. Of a repeated key, the leftmost
+   * counts.
+   */
   static parse(text: string): TraceState {
     const list = typeof text === 'string' ? normalizeList(text) : '';
     return new TraceState(typeof list === 'string' ? list : '');
@@ -44,7 +47,13 @@ export class TraceState {
     return new Map(this).get(key);
   }
 
-  /** Puts the key first. Past 32 members the last one goes. Throws for an invalid key or value. */
+  /**
+   * Puts the key first. Past 32 members the last one goes. Throws for an invalid key or value.
+   *
+   * A key has 1 to 256 lowercase letters, digits, `_`, `-`, `*`, `/` and `@`, and begins with a
+   * letter or a digit. A value has 1 to 256 printable ASCII characters other than `,` and `=`, and
+   * does not end in a space.
+   */
   set(key: string, value: string): TraceState {
     expect(
       typeof key === 'string' && isMember(`${key}=0`),
