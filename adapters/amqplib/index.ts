@@ -20,6 +20,19 @@ const adapter = defineAdapter(definition);
 /**
  * Traces what the channel sends and receives, and returns the same channel. It takes a plain or a
  * confirm channel of either API, or amqp-connection-manager's `ChannelWrapper`.
+ *
+ * A confirm callback runs in the publisher's context, and the callbacks of `get` and `consume` in
+ * the callback API run in the caller's. A `return` listener runs in the returned message's context,
+ * with no span, even with `mode: 'restart'`. A `ChannelWrapper` does not emit `return`, so put that
+ * listener on the channel that `setup` is given. Other callbacks, such as those of `drain` and
+ * `waitForConfirms`, need `AsyncLocalStorage.bind`.
+ *
+ * A `nack` or a `reject` becomes the `error.type` of a span that is still open. `nackAll`, and
+ * `nack` with `allUpTo`, fail the spans of all the messages that they refuse. A channel that closes
+ * or recovers ends the waiting spans without failing them.
+ *
+ * A `mode` function is given `{ content, fields, properties }`, where a publish has its options as
+ * `properties`.
  */
 export function wrapChannel<C extends ChannelLike>(target: C, options?: Options<AmqpMessage>): C {
   refuseLookalike(target, 'amqplib');
@@ -29,6 +42,12 @@ export function wrapChannel<C extends ChannelLike>(target: C, options?: Options<
 /**
  * Traces every channel that the connection makes from now on, and returns the same connection. It
  * takes a connection of either API, a recovering one, or amqp-connection-manager's manager.
+ *
+ * A manager's `setup` functions are given traced channels. With amqplib's `recovery`, the first
+ * `setup` runs before `connect` resolves, so wrap the argument of `setup` too.
+ *
+ * Without the `frameMax` option, the process warns once when context takes a header frame past
+ * 4,096 or 8,192 bytes, which are common caps of consumers. That message is still sent whole.
  */
 export function wrapConnection<
   C extends { createChannel: unknown } | { createConfirmChannel: unknown },
@@ -46,7 +65,12 @@ function contextOfReturned(message: AmqpMessage): TraceContext | undefined {
   return adapter.extract(message, { mode: 'forward' });
 }
 
-/** Runs a `consume` callback in each message's context. `null`, for a cancellation, passes. */
+/**
+ * Runs a `consume` callback in each message's context. `null`, for a cancellation, passes.
+ *
+ * Only a wrapped channel sees an `ack`. On a bare channel, or with `noAck`, the span of a handler
+ * that returns no promise ends when it returns.
+ */
 export function wrapHandler<
   Result,
   Args extends [message: AmqpMessage | null, ...rest: unknown[]] = [message: ConsumeMessage | null],
@@ -72,7 +96,13 @@ export function wrapBatchHandler<
   return adapter.wrapBatchHandler(handler, options);
 }
 
-/** A copy of the publish options, with `context` in its headers. */
+/**
+ * A copy of the publish options, with `context` in its headers.
+ *
+ * It cannot see the connection, so pass the `frameMax` option if yours is under 131,072. If you
+ * buffer messages yourself, store the options that it returns, and a wrapped channel keeps their
+ * context.
+ */
 export function inject<T extends Amqp.Publish = Amqp.Publish>(
   context: TraceContext | undefined,
   publishOptions?: T,
@@ -82,7 +112,9 @@ export function inject<T extends Amqp.Publish = Amqp.Publish>(
   return properties as Omit<T, 'headers'> & { headers: Record<string, unknown> };
 }
 
-/** The context on a message from `consume` or `get`. */
+/**
+ * The context on a message from `consume` or `get`. Pass the whole message, not its `content`.
+ */
 export function extract<M extends Partial<AmqpMessage>>(
   message: M,
   options?: Options<M>,

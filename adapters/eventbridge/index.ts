@@ -13,7 +13,13 @@ function adapterFor(options: EventBridgeOptions | undefined): typeof headerAdapt
   return options?.writeDetail === true ? detailAdapter : headerAdapter;
 }
 
-/** Traces PutEvents, and returns the same client. */
+/**
+ * Traces PutEvents, and returns the same client.
+ *
+ * Each entry has its own span, named for its bus, and an entry that fails marks only that span. A
+ * `TraceHeader` of your own follows the `existing` option, and `writeFormats` has no effect.
+ * `TraceHeader` is not kept in an archive or a replay.
+ */
 export function wrapClient<C extends { middlewareStack: object } | { send: unknown }>(
   client: C,
   options?: Options<EventBridgeEntry> & EventBridgeOptions,

@@ -16,6 +16,12 @@ export interface EventBridgeEvent {
 }
 
 export interface EventBridgeOptions {
-  /** Also put `traceparent`, `tracestate` and `baggage` at the top of `Detail`. Default `false`. */
+  /**
+   * Also put `traceparent`, `tracestate` and `baggage` at the top of `Detail`. Default `false`.
+   *
+   * They are spliced into the text, so your own members keep theirs, 64-bit numbers included. A
+   * member of your own with one of those names, such as `"baggage": 2`, stays. Only text is taken
+   * for context: any `traceparent`, and a valid tracestate or baggage.
+   */
   writeDetail?: boolean | undefined;
 }

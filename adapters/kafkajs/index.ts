@@ -26,7 +26,12 @@ export function wrapKafka<K extends { producer: unknown } | { consumer: unknown 
   return adapter.wrapClient(kafka, options, kafkaInstrument(kafka), 'kafka');
 }
 
-/** Traces `send` and `sendBatch`, in transactions too, and returns the same producer. */
+/**
+ * Traces `send` and `sendBatch`, in transactions too, and returns the same producer.
+ *
+ * A partitioner of your own gets a copy of each message, with trace headers. Under `wrapKafka` it
+ * gets your own message.
+ */
 export function wrapProducer<P extends { send: unknown } | { sendBatch: unknown }>(
   producer: P,
   options?: Options<KafkaMessage>,
@@ -58,7 +63,13 @@ export function wrapBatchHandler<Result, Payload extends BatchPayload = EachBatc
   return adapter.wrapBatchHandler(handler, options, (payload) => locateBatch(payload));
 }
 
-/** A copy of the message, with `context` in its headers. It cannot see the rest of a batch. */
+/**
+ * A copy of the message, with `context` in its headers. It cannot see the rest of a batch.
+ *
+ * A wrapped send gives all its messages the active context. To mix traces in one send, inject each
+ * message's own, as in `inject(extract(order), { value: order.value })`. Unlike a wrapped producer,
+ * `inject` keeps no margin for `compression`.
+ */
 export function inject<M extends KafkaMessage>(
   context: TraceContext | undefined,
   message: M,

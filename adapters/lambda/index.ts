@@ -7,7 +7,13 @@ export type { AnyRecord, LambdaRecord, RabbitMqEvent, RabbitMqRecord } from './t
 
 const adapter = defineAdapter(definition);
 
-/** Runs a handler of one record in that record's context. */
+/**
+ * Runs a handler of one record in that record's context.
+ *
+ * Do not wrap the function's own handler, because an event holds messages of many traces. A span's
+ * destination is the record's queue, topic, stream, table or bucket, and an EventBridge event has
+ * none. A record of an unknown source has the system `aws_lambda`.
+ */
 export function wrapHandler<
   Result,
   Args extends [record: AnyRecord, ...rest: unknown[]] = [record: LambdaRecord, ...rest: unknown[]],
@@ -19,7 +25,13 @@ export function wrapHandler<
   return adapter.wrapHandler(handler, options);
 }
 
-/** The context on a record. */
+/**
+ * The context on a record.
+ *
+ * A body that Middy's event normalizer has parsed is read too. A Kinesis record has no headers, so
+ * pass a `headersFrom` function that decodes `record.kinesis.data` from base64 and returns the
+ * headers that your producer put there.
+ */
 export function extract<R extends AnyRecord>(
   record: R,
   options?: Options<R>,

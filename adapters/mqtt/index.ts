@@ -15,7 +15,22 @@ const adapter = defineAdapter(definition);
 /** By this mark a client that an earlier release has wrapped knows a listener from `wrapHandler`. */
 const IS_WRAPPED = Symbol.for('trace-carrier.mqtt.listener');
 
-/** Traces `publish`, `publishAsync` and every `message` listener, and returns the same client. */
+/**
+ * Traces `publish`, `publishAsync` and every `message` listener, and returns the same client.
+ *
+ * Listeners that were added earlier are traced too, and `off` works with your own function. The
+ * callbacks of `subscribe` and of a publish run in the caller's context. A publish that is queued
+ * or sent again keeps the context of its call. Its span ends when the client calls back, or at once
+ * at QoS 0 with no callback.
+ *
+ * The lower of `maxMessageBytes` and the server's last announced cap applies. If you pass a
+ * subscriber's cap, take off 5 bytes for each of its subscription identifiers, which the server
+ * adds. A topic alias is counted together with its topic, because the client may put the topic
+ * back.
+ *
+ * An empty `userProperties` is left out, even your own, because the client never finishes such a
+ * publish.
+ */
 export function wrapClient<C extends { publish: unknown } | { publishAsync: unknown }>(
   client: C,
   options?: Options<MqttMessage>,
@@ -31,7 +46,12 @@ export function wrapClient<C extends { publish: unknown } | { publishAsync: unkn
   });
 }
 
-/** Runs a `message` listener in each message's context. */
+/**
+ * Runs a `message` listener in each message's context.
+ *
+ * Use it on a bare client, or to give one listener other options than the client's. The listener
+ * has a span of its own if those lead to another trace. Give `off` the wrapped function.
+ */
 export function wrapHandler<
   Result,
   Args extends unknown[] = [topic: string, payload: Buffer, packet: MqttPacket],
@@ -51,6 +71,9 @@ export function wrapHandler<
 /**
  * A copy of the publish options, with `context` in its user properties. Put `topic` and `payload`
  * beside them, to have these counted against `maxMessageBytes`.
+ *
+ * It sees no client, so it knows neither the protocol version nor the server's cap. For example:
+ * `inject(context, { topic, payload, qos: 1 }, { maxMessageBytes: 2000 })`.
  */
 export function inject<T extends object = object>(
   context: TraceContext | undefined,
@@ -63,7 +86,9 @@ export function inject<T extends object = object>(
   return { ...publishOptions, properties: withoutEmptyHeaders(properties) } as T & object;
 }
 
-/** The context on a packet. */
+/**
+ * The context on a packet, which is a `message` listener's third argument.
+ */
 export function extract<M extends MqttMessage>(
   packet: M,
   options?: Options<M>,

@@ -17,6 +17,20 @@ const adapter = defineAdapter(definition);
 /**
  * Traces `publish`, `request` and subscriptions with a callback, and returns the same connection.
  * `requestMany`, `publishMessage` and a JetStream client on the connection go through these.
+ *
+ * A subscription that was made earlier stays as it was. Subjects under `$JS`, `$SYS`, `$SRV`, `$KV`
+ * and `$O` are not traced, but the calls of a JetStream `apiPrefix` outside `$JS` are. The options
+ * go with every message that the connection receives, except the result of `getMessage` and the
+ * reply to a `respondRequest`, so pass them to `withMessage` there.
+ *
+ * A request's span fails if the request does, if JetStream refuses a publish, or if a service
+ * answers with an error, whose code is the `error.type`. An inbox is left out of span names. That
+ * is a subject that starts with `_INBOX` or the `inboxPrefix`, or has a token like a client's
+ * random id of 22 characters.
+ *
+ * A call for an error, a timeout or a heartbeat runs in no context, and so does the callback of a
+ * subscription to an inbox. A callback that the wrapper never sees, such as
+ * `reconnectDelayHandler`, needs `AsyncLocalStorage.bind`.
  */
 export function wrapConnection<
   C extends { publish: unknown } | { request: unknown } | { subscribe: unknown },
@@ -30,6 +44,10 @@ export function wrapConnection<
 /**
  * Runs a callback in each message's context: a subscription's `(error, message)` or a JetStream
  * consumer's `(message)`. A call for an error runs in no context.
+ *
+ * On a wrapped connection, it gives a span to a JetStream callback, and to your own subscription to
+ * a push consumer's deliver subject. Around a service's endpoint, it records the class of what the
+ * endpoint throws, which the service would hide.
  */
 export function wrapHandler<
   Result,
@@ -44,8 +62,12 @@ export function wrapHandler<
 
 /**
  * A copy of the options of a publish, a request, a reply or a JetStream publish, with `context` in
- * its headers. Put the payload beside them, as `data`, to have it counted. A schedule that
- * repeats gets no context.
+ * its headers. Put the payload beside them, as `data`, to have it counted. A schedule that repeats
+ * gets no context.
+ *
+ * It leaves room for the headers of JetStream's options, such as `msgID` and `expect`. It cannot
+ * see the server, and one with `no_header_support` closes the connection of a client that sends a
+ * header.
  */
 export function inject<T extends object = PublishOptions>(
   context: TraceContext | undefined,
@@ -68,7 +90,9 @@ export function inject<T extends object = PublishOptions>(
   return copy as T & { headers?: MsgHdrs };
 }
 
-/** The context on a message. */
+/**
+ * The context on a message. The `Xraceparent` that nats-server 2.11 and 2.12 store is read too.
+ */
 export function extract<M extends NatsMessage>(
   message: M,
   options?: Options<M>,

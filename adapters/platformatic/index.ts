@@ -10,8 +10,18 @@ export type { PlatformaticMessage, PlatformaticOptions } from './types.js';
 const adapter = defineAdapter(definition);
 
 /**
- * Traces `send`, in transactions and streams too, and returns the same producer. The trace headers are
- * written in the form that the producer's serializers take.
+ * Traces `send`, in transactions and streams too, and returns the same producer. The trace headers
+ * are written in the form that the producer's serializers take.
+ *
+ * If a header serializer takes neither text nor bytes, the message is sent without context, with an
+ * event. If header names are written as JSON, only a consumer with the matching deserializer
+ * continues the trace.
+ *
+ * The size of a message is not known if your serializer writes neither text nor JSON, or until a
+ * registry's schema is fetched. A send just under the cap can then be refused.
+ *
+ * If a subclass overrides `send`, a call is traced only if each message has `headers`, and
+ * `asStream` continues no trace. A warning says so.
  */
 export function wrapProducer<P extends { send: unknown }>(
   producer: P,

@@ -21,6 +21,13 @@ const IS_WRAPPED = Symbol.for('trace-carrier.pubsub.listener');
 /**
  * Traces a `PubSub` with every topic and subscription that it gives from now on, or one topic or
  * subscription. Returns the same object.
+ *
+ * It traces `publishMessage`, `publish`, `publishJSON`, `flowControlled()` and every `message`
+ * listener. A publish callback runs in its sender's context. A message with neither data nor
+ * attributes gets no context, so that the client still refuses it. `modAck(0)` counts as a `nack`.
+ *
+ * With `enableOpenTelemetryTracing` the client still makes its own spans, and the message carries
+ * this library's context.
  */
 export function wrapClient<
   C extends
@@ -45,7 +52,12 @@ export function wrapHandler<
   return Object.defineProperty(adapter.wrapHandler(handler, options), IS_WRAPPED, { value: true });
 }
 
-/** A copy of the options of `publishMessage`, with `context` in its attributes. */
+/**
+ * A copy of the options of `publishMessage`, with `context` in its attributes.
+ *
+ * It also takes a message for `v1.PublisherClient`. It makes no span and sees one message at a
+ * time, so leave room for the contexts in a request that is near 10 MB.
+ */
 export function inject<M extends PubSubMessage>(
   context: TraceContext | undefined,
   message: M,
@@ -65,7 +77,10 @@ export function extract(
   return adapter.extract(delivery as PubSubMessage, options);
 }
 
-/** Calls `fn` in the context of any of those. */
+/**
+ * Calls `fn` in the context of a message, a push request or its body, a CloudEvent, or one of the
+ * `receivedMessages` of a `pull`.
+ */
 export function withMessage<Result>(
   delivery: PubSubDelivery,
   fn: () => Result,

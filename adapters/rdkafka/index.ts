@@ -11,8 +11,11 @@ export type { KafkaMessage } from '../kafka/types.js';
 const adapter = defineAdapter(definition);
 
 /**
- * Traces `produce`, and returns the same object. It takes a `Producer`, a `HighLevelProducer` or the
- * stream of `createWriteStream`. If you have asked for delivery reports, a span ends with its report.
+ * Traces `produce`, and returns the same object. It takes a `Producer`, a `HighLevelProducer` or
+ * the stream of `createWriteStream`. If you have asked for delivery reports, a span ends with its
+ * report.
+ *
+ * With `dr_cb` or `dr_msg_cb`, the `delivery-report` listeners run in the sender's context.
  */
 export function wrapProducer<P extends { produce: unknown } | { producer: unknown }>(
   producer: P,
@@ -52,6 +55,9 @@ function isStream(given: unknown, property: 'producer' | 'consumer'): boolean {
 /**
  * A copy of the message, with `context` in its list of headers. Give that list to `produce`. The
  * message needs its key and its value, so that the context can be fitted to the room beside them.
+ *
+ * It assumes librdkafka's default `message.max.bytes` of 1,000,000, unless you pass
+ * `maxMessageBytes`.
  */
 export function inject<M extends KafkaMessage & { headers?: readonly object[] | undefined }>(
   context: TraceContext | undefined,

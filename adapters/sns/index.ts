@@ -8,7 +8,13 @@ export type { SnsMessage } from './types.js';
 
 const adapter = defineAdapter(definition);
 
-/** Traces Publish and PublishBatch, and returns the same client. */
+/**
+ * Traces Publish and PublishBatch, and returns the same client.
+ *
+ * A span is named for its topic, and never for a mobile endpoint's ARN. With
+ * `writeFormats: ['datadog']`, the `_datadog` attribute is `Binary`, because dd-trace reads no
+ * other type inside an envelope.
+ */
 export function wrapClient<C extends { middlewareStack: object } | { send: unknown }>(
   client: C,
   options?: Options<SnsMessage>,
@@ -26,7 +32,11 @@ export function inject<M extends SnsMessage>(
   return copy as ReturnType<typeof inject<M>>;
 }
 
-/** The context on a parsed notification, as an HTTP subscriber gets it, or on a Lambda record. */
+/**
+ * The context on a parsed notification, as an HTTP subscriber gets it, or on a Lambda record.
+ *
+ * It does not check the notification's signature.
+ */
 export function extract<M extends SnsMessage>(
   notification: M,
   options?: Options<M>,

@@ -12,6 +12,15 @@ const adapter = defineAdapter(definition);
 /**
  * Traces SendMessage and SendMessageBatch, makes ReceiveMessage ask for the trace attributes too,
  * and returns the same client.
+ *
+ * It asks for the W3C names, and for the aliases and formats that it reads. It adds system
+ * attributes to the list that you use, `MessageSystemAttributeNames` or `AttributeNames`, or to
+ * both if you use neither. That has been run only on emulators.
+ *
+ * An `AWSTraceHeader` of your own is rewritten if it belongs to the trace that is being sent or
+ * replaced. One of another trace stays unless a restart purges it, and a traceparent without room
+ * is then dropped. The header's other fields are passed on, such as the `Lineage` by which Lambda
+ * detects loops.
  */
 export function wrapClient<C extends { middlewareStack: object } | { send: unknown }>(
   client: C,
@@ -56,7 +65,13 @@ export function inject<M extends SqsMessage & { QueueUrl?: string | undefined }>
   return copy as ReturnType<typeof inject<M>>;
 }
 
-/** The context on a received message or a Lambda record. */
+/**
+ * The context on a received message or a Lambda record.
+ *
+ * A client that is not wrapped must ask for it, with `MessageAttributeNames: ['All']` and
+ * `MessageSystemAttributeNames: ['AWSTraceHeader']`. For a span's age and attempt, it must also ask
+ * for `SentTimestamp` and `ApproximateReceiveCount`.
+ */
 export function extract<M extends SqsMessage>(
   message: M,
   options?: Options<M>,
