@@ -8,7 +8,15 @@ import { promisify } from 'node:util';
 import { nodeOf } from '../../support/nodes.js';
 import { createProject } from '../project.js';
 import { startCollector } from './collector.js';
-import { filesIn, installsIn, nameOf, PAGES, startsIn, type Start } from './pages.js';
+import {
+  filesIn,
+  GETTING_STARTED,
+  installsIn,
+  nameOf,
+  PAGES,
+  startsIn,
+  type Start,
+} from './pages.js';
 
 const withoutVersion = (spec: string) => spec.replace(/(?<=.)@.*/, '');
 
@@ -88,7 +96,9 @@ function prepare(folder: string, { page, file, flags }: Start): string[] {
 }
 
 describe('a set-up puts a request, its send and the handler in one trace', () => {
-  test.each(PAGES.flatMap(startsIn))('$page.path: $title', async (start) => {
+  const starts = PAGES.filter((page) => page !== GETTING_STARTED).flatMap(startsIn);
+
+  test.each(starts)('$page.path: $title', async (start) => {
     const project = createProject(new URL('apps', import.meta.url));
     const collector = await startCollector((spans) => pathToWork(spans)[0] === 'request');
     try {

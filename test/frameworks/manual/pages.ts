@@ -12,7 +12,9 @@ export interface Page {
   path: string;
   /** The code blocks that are not for the shell. */
   blocks: string[];
-  /** The lines of its shell blocks, and the code within its sentences. */
+  /** The lines of its shell blocks. */
+  steps: string[];
+  /** Those lines, and the code within its sentences. */
   commands: string[];
 }
 
@@ -32,6 +34,8 @@ export interface Start {
   disabled?: string;
 }
 
+const withoutComment = (line: string) => line.replace(/(^|\s)#.*/, '').trim();
+
 function readPage(path: string): Page {
   const text = readFileSync(join(CHECKOUT, path), 'utf8');
   const fenced = [...text.matchAll(FENCE)].map(({ groups }) => groups);
@@ -41,7 +45,8 @@ function readPage(path: string): Page {
   return {
     path,
     blocks: fenced.filter((block) => !isShell(block)).map(({ code }) => code),
-    commands: [...lines, ...inline].map((line) => line.replace(/(^|\s)#.*/, '').trim()),
+    steps: lines.map(withoutComment).filter(Boolean),
+    commands: [...lines, ...inline].map(withoutComment),
   };
 }
 
@@ -49,6 +54,9 @@ const docs = readdirSync(join(CHECKOUT, 'docs'), { recursive: true, encoding: 'u
 export const PAGES = ['README.md', ...docs.sort().map((name) => `docs/${name}`)]
   .filter((path) => path.endsWith('.md'))
   .map(readPage);
+
+/** This page brings its own application, and has its own test. */
+export const GETTING_STARTED = PAGES.find(({ path }) => path === 'docs/getting-started.md');
 
 /** The packages of each line. The library's tarball and git URL are left to test/package. */
 export function installsIn({ commands }: Page): string[][] {
