@@ -2,9 +2,12 @@ import type { Options } from '../../src/index.js';
 import { createRoot } from '../../src/kit.js';
 import { type OpenTelemetryOptions, useOpenTelemetry } from '../opentelemetry/index.js';
 
-/** The options of the wrappers and those of `useOpenTelemetry`. */
+/** The options of the wrappers and those of `useOpenTelemetry`, in a plain object. */
 export interface TraceCarrierConfig extends Omit<Options, 'enabled'>, OpenTelemetryOptions {
-  /** With `false`, nothing is traced until `enable` is called. Default `true`. */
+  /**
+   * With `false`, nothing is traced until `enable` is called. `registerInstrumentations` and `NodeSDK`
+   * call that on all that they are given, so leave it out of their list to keep it off. Default `true`.
+   */
   enabled?: boolean;
 }
 

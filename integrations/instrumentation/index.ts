@@ -18,6 +18,12 @@ const VERSION = '0.3.0';
 /**
  * Traces every client that the process makes, with no change to the application. It hands them to
  * the wrappers of the other entry points, and calls `useOpenTelemetry`.
+ *
+ * A package of an unexpected shape is left alone, with one warning. With amqplib before 0.10, it
+ * turns on Bluebird's `asyncHooks`.
+ *
+ * While OpenTelemetry's own instrumentation is on the same client, spans are doubled, and so are
+ * kafkajs's metrics. `spans: false` and `metrics: false` leave only theirs.
  */
 export class TraceCarrierInstrumentation extends InstrumentationBase<TraceCarrierConfig> {
   readonly #root: Root = createRoot();

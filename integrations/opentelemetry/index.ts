@@ -22,7 +22,22 @@ interface Installed extends Tracer {
 
 /**
  * Makes OpenTelemetry's context the active one, and records spans and metrics for each wrapped send
- * and handled message, on clients wrapped before or after. Returns a function that undoes it.
+ * and handled message, on clients wrapped before or after. Returns a function that undoes it. Of
+ * several calls, the latest that has not been undone is in force.
+ *
+ * The SDK and its meter provider can be registered before or after. Until there is an SDK, contexts
+ * are forwarded just as they are without this call. The instrumentation scope is `trace-carrier`.
+ *
+ * - A sampler, a span processor or a meter that throws breaks no send and no handler. It gives an
+ *   `error` event on the `trace-carrier` diagnostics channel.
+ * - A member of a span's tracestate that is not valid in a header is left out of messages, with an
+ *   `invalid` event.
+ * - A trace's random flag goes from message to message, but the SDK's spans do not hold it. It is
+ *   lost on a hop that the SDK propagates, such as HTTP.
+ * - If another tracer's header makes no sampling decision, the sampler and a span processor's
+ *   `onStart` get a context without the parent. The span itself still names its parent.
+ * - If such a header names no parent, SDK 2 and 3 export the span with none. With SDK 1, Sentry or
+ *   dd-trace, the span names a parent id that the library has made up.
  */
 export function useOpenTelemetry(options?: OpenTelemetryOptions): () => void {
   const telemetry = new Telemetry(settingsOf(options));
