@@ -8,8 +8,8 @@ import tseslint from 'typescript-eslint';
 // installs them all first, so this matters only to an editor or a bare `eslint` in a fresh clone.
 const isInstalled = (folder) => existsSync(new URL(`${folder}/node_modules`, import.meta.url));
 const typedFolders = [
-  ...['src', 'adapters', 'integrations', 'test/brokers', 'test/fuzz', 'test/w3c'],
-  ...['examples', 'bench', 'scripts'].filter(isInstalled),
+  ...['src', 'adapters', 'integrations', 'bench', 'test/brokers', 'test/fuzz', 'test/w3c'],
+  ...['examples', 'scripts'].filter(isInstalled),
 ];
 
 export default defineConfig(

@@ -27,12 +27,6 @@ const oldPackages = {
   '^@nats-io/transport-node$': '<rootDir>/test/versions/node_modules/nats',
 };
 
-/** These clients are installed in test/cloud, and its tests also load files from other folders. */
-const cloudPackages = {
-  '^(@google-cloud/pubsub|@aws-sdk/client-eventbridge|rhea)$':
-    '<rootDir>/test/cloud/node_modules/$1',
-};
-
 const withBuiltPackage = { globalSetup: '<rootDir>/test/frameworks/build.js' };
 
 const folders = ['unit', 'integration', 'package', 'compat', 'faults', 'interop'];
@@ -41,7 +35,7 @@ export default {
   projects: [
     ...folders.map((name) => project(name)),
     project('versions', oldPackages),
-    { ...project('cloud', cloudPackages), ...withBuiltPackage },
+    { ...project('cloud'), ...withBuiltPackage },
     { ...project('frameworks'), ...withBuiltPackage },
     { ...project('kafka-clients'), ...withBuiltPackage },
     // Only its child processes load the library.

@@ -78,7 +78,7 @@ function brokenLinks(page: string): string[] {
 function wholeManual(): string[] {
   const files = readdirSync('docs', { recursive: true, encoding: 'utf8' });
   const docs = files.filter((name) => name.endsWith('.md'));
-  return ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
+  return ['README.md', 'CONTRIBUTING.md', 'test/README.md', ...docs.map((name) => `docs/${name}`)];
 }
 
 const pages = process.argv.length > 2 ? process.argv.slice(2) : wholeManual();

@@ -182,33 +182,11 @@ const mqtt: Open = async ({ wraps, headers, inTrace }, handled) => {
   };
 };
 
-/** What is used of Google's client, which is installed for the cloud tests only. */
-interface PubSub {
-  createTopic(name: string): Promise<unknown>;
-  createSubscription(topic: string, name: string): Promise<unknown>;
-  topic(name: string): {
-    publishMessage(message: object): Promise<string>;
-    delete(): Promise<unknown>;
-  };
-  subscription(
-    name: string,
-    options: object,
-  ): {
-    on(event: 'message', listener: (message: { ack(): void }) => void): unknown;
-    close(): Promise<unknown>;
-    delete(): Promise<unknown>;
-  };
-  close(): Promise<unknown>;
-}
-
 const pubsub: Open = async ({ wraps, headers, inTrace }, handled) => {
   // Without an emulator's address the client would look for the real service.
   address('PUBSUB_EMULATOR_HOST');
   process.env.METADATA_SERVER_DETECTION = 'none';
-  const requireForCloud = createRequire(new URL('../../test/cloud/', import.meta.url));
-  const google = requireForCloud('@google-cloud/pubsub') as {
-    PubSub: new (options: object) => PubSub;
-  };
+  const google = await import('@google-cloud/pubsub');
   const client = new google.PubSub({ projectId: 'bench' });
   if (wraps) wrapPubSub(client);
   await client.createTopic(name);

@@ -14,7 +14,7 @@ describe.each([
   beforeAll(async () => {
     const folder = await transpile(format);
     cpSync('test/cloud/instrumented', folder, { recursive: true });
-    symlinkSync(resolve('test/cloud/node_modules'), join(folder, 'node_modules'), 'junction');
+    symlinkSync(resolve('node_modules'), join(folder, 'node_modules'), 'junction');
     const args = [flag, join(folder, `telemetry.${extension}`), join(folder, `app.${extension}`)];
     const output = await runNode(args, {
       AWS_CLIENT_CONFIG: JSON.stringify(awsConfig(brokerAddress('EVENTBRIDGE_ENDPOINT'))),

@@ -7,7 +7,7 @@ import * as sqs from 'trace-carrier/sqs';
 import { batchSends } from '../contract/batches.js';
 import { CONTEXT, FIELDS, fieldsOf, type Rig, withRig } from '../contract/rig.js';
 import { sending } from '../contract/sending.js';
-import { plain, recorded, withSdk } from '../contract/settings.js';
+import { recorded } from '../contract/settings.js';
 import { wrappers } from '../contract/wrappers.js';
 import { eventually } from '../support/clients.js';
 import { contextOf, listen } from '../support/values.js';
@@ -151,5 +151,4 @@ withRig(
     describe('through a rule', () => delivery(rig));
     if (rig.setting.recordsSpans) describe('spans', () => spans(rig));
   },
-  [plain, withSdk],
 );

@@ -39,7 +39,7 @@ function writesBothNames(rig: Rig) {
 }
 
 describe("with the Node client's tracing off", () => {
-  withRig(pubsubDriver, writesBothNames, [plain, withSdk]);
+  withRig(pubsubDriver, writesBothNames);
 });
 
 describe("with Google's Go client", () => {

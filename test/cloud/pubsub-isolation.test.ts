@@ -1,6 +1,5 @@
 import { isolation } from '../contract/isolation.js';
 import { withRig } from '../contract/rig.js';
-import { plain, withSdk } from '../contract/settings.js';
 import { openClient, openTopic, pubsubDriver } from './pubsub-driver.js';
 
 async function connect(deferToEnd) {
@@ -9,4 +8,4 @@ async function connect(deferToEnd) {
   return (defer) => openTopic(client, defer, { streams: 64 });
 }
 
-withRig({ ...pubsubDriver, connect }, isolation, [plain, withSdk]);
+withRig({ ...pubsubDriver, connect }, isolation);

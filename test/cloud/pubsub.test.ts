@@ -11,7 +11,7 @@ import {
   type Rig,
   withRig,
 } from '../contract/rig.js';
-import { plain, recorded, withSdk } from '../contract/settings.js';
+import { recorded } from '../contract/settings.js';
 import { outcomeOf } from '../contract/wrappers.js';
 import { eventually } from '../support/clients.js';
 import { listen, TRACEPARENT } from '../support/values.js';
@@ -28,7 +28,6 @@ withRig(
     describe('a pushed message', () => pushes(rig));
     if (rig.setting.recordsSpans) describe("a listener's span", () => answers(rig));
   },
-  [plain, withSdk],
 );
 
 function publishes(rig: Rig) {

@@ -84,4 +84,6 @@ export const withSdk: Setting = {
   },
 };
 
-export const SETTINGS = [plain, withSdk, apiOnly];
+/** No client has a part in what the bridge does without an SDK, so the brokers leave that out. */
+export const SETTINGS = [plain, withSdk];
+export const ALL_SETTINGS = [...SETTINGS, apiOnly];

@@ -8,7 +8,7 @@ import { resolve } from 'node:path';
 import { SEEDS } from './input.js';
 
 const FOLDER = '.cache/fuzz';
-const JSFUZZ = resolve('test/fuzz/node_modules/jsfuzz/build/src/index.js');
+const JSFUZZ = resolve('scripts/node_modules/jsfuzz/build/src/index.js');
 const seconds = Number(process.argv[2] ?? 120);
 if (!(seconds > 0)) throw new TypeError('The argument must be a number of seconds.');
 

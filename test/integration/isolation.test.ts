@@ -9,7 +9,6 @@ import { natsDriver } from '../contract/drivers/nats.js';
 import { sqsDriver } from '../contract/drivers/sqs.js';
 import { isolation } from '../contract/isolation.js';
 import { withRig } from '../contract/rig.js';
-import { plain, withSdk } from '../contract/settings.js';
 
 describe.each([
   amqplibDriver(amqp),
@@ -18,4 +17,4 @@ describe.each([
   natsDriver,
   bullmqDriver(bullmq),
   mqttDriver,
-])('$system', (driver) => withRig(driver, isolation, [plain, withSdk]));
+])('$system', (driver) => withRig(driver, isolation));

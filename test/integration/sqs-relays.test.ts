@@ -4,7 +4,6 @@ import { run } from 'trace-carrier';
 import { extract, inject } from 'trace-carrier/sqs';
 import { attributesOf, sqsDriver } from '../contract/drivers/sqs.js';
 import { CONTEXT, FIELDS, OTHER_CONTEXT, OTHER_FIELDS, withRig } from '../contract/rig.js';
-import { plain, withSdk } from '../contract/settings.js';
 import { SPAN_ID, TRACE_ID, TRACEPARENT } from '../support/values.js';
 import { numbered } from './caps/aws.js';
 
@@ -135,4 +134,4 @@ function cases(rig) {
   );
 }
 
-withRig(sqsDriver, cases, [plain, withSdk]);
+withRig(sqsDriver, cases);

@@ -7,7 +7,7 @@ import { batchSends } from '../contract/batches.js';
 import { platformaticDriver } from '../contract/drivers/platformatic.js';
 import { contract } from '../contract/index.js';
 import { CONTEXT, FIELDS, fieldsOf, OTHER_CONTEXT, type Rig } from '../contract/rig.js';
-import { plain, recorded, withSdk } from '../contract/settings.js';
+import { recorded } from '../contract/settings.js';
 import { eventually, uniqueName } from '../support/clients.js';
 import { exchanges } from './exchange.js';
 import { platformatic } from './platformatic.js';
@@ -20,7 +20,7 @@ function ownCases(rig: Rig) {
 }
 
 describe('the contract', () =>
-  contract(platformaticDriver(platformatic), ownCases, [plain, withSdk]));
+  contract(platformaticDriver(platformatic), ownCases));
 describe('other clients', () => exchanges(platformaticDriver(platformatic)));
 
 const positions = () =>

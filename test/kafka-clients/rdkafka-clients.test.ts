@@ -22,7 +22,7 @@ import {
   type Rig,
   withRig,
 } from '../contract/rig.js';
-import { plain, recorded, withSdk } from '../contract/settings.js';
+import { recorded } from '../contract/settings.js';
 import { eventually } from '../support/clients.js';
 import { exchanges } from './exchange.js';
 import { COUNT, expectOwnTraces, MESSAGES, readers, writeAll } from './streams.js';
@@ -42,7 +42,7 @@ describe.each([
     describe('delivery reports', () => reports(rig));
     describe('streams', () => streams(rig, library));
   }
-  withRig(rdkafkaDriver(library), cases, [plain, withSdk]);
+  withRig(rdkafkaDriver(library), cases);
 });
 
 describe('node-rdkafka and other clients', () => exchanges(rdkafkaDriver(rdkafka)));

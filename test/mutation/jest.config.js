@@ -8,7 +8,7 @@ const unit = root.projects.find(({ displayName }) => displayName === 'unit');
 const files = [
   'contract.test.ts',
   'messaging/{adapter,consumed,handover,other-places,receiving,room}.test.ts',
-  'messaging/{given-headers,noted,passed-on}.test.ts',
+  'messaging/{given-headers,noted,passed-on,storages}.test.ts',
   'carrier/{inject,read}.test.ts',
   'runtime/settings*.test.ts',
   'adapters/*/caps.test.ts',

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { functionsIn } from './functions.js';
+import { urlOfTool } from './tools.js';
 
 /** The lines of the named functions, in the form that `mutate` takes. */
 function only(file, names) {
@@ -33,7 +34,7 @@ export default {
     ...only('adapters/sqs/size.ts', ['roomOnMessage', 'roomInBatch']),
   ],
   plugins: [
-    import.meta.resolve('@stryker-mutator/jest-runner'),
+    urlOfTool('@stryker-mutator/jest-runner'),
     import.meta.resolve('./wording.js'),
   ],
   ignorers: ['wording'],

@@ -6,8 +6,8 @@ import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
-/** The packages of this folder's own manifest. */
-export const TOOLS = join(CHECKOUT, 'test/package/node_modules');
+/** The packages of the tools' manifest. */
+export const TOOLS = join(CHECKOUT, 'scripts/node_modules');
 export const INSTALL_TIMEOUT_MS = 600_000;
 
 /** npm and its scripts get the Node under test, and no tool or setting of the checkout's. */

@@ -19,6 +19,7 @@ const PROJECT = {
   'tsconfig.all.json': '{}',
   'README.md': '```sh\nnpm install ./trace-carrier-1.2.0.tgz\n```\n',
   'CONTRIBUTING.md': '',
+  'test/README.md': '',
   'docs/install.md': 'It is trace-carrier@1.2.0. The release before it was 1.1.0.\n',
   'test/compat/0a1b2c3/release.json': '{ "version": "1.1.0" }',
   'test/compat/support/bundle.ts': '',

@@ -4,6 +4,7 @@ import { wrapClient } from 'trace-carrier/mqtt';
 import { startPrivateBroker } from '../brokers/start.js';
 import { collect, mqttDriver, openClient } from '../contract/drivers/mqtt.js';
 import { contract } from '../contract/index.js';
+import { ALL_SETTINGS } from '../contract/settings.js';
 import { topicAliases } from '../contract/mqtt-aliases.js';
 import { closing } from '../contract/rig.js';
 import { contextOf, listen, TRACEPARENT } from '../support/values.js';
@@ -31,4 +32,5 @@ test("a client without serverProperties keeps within the server's Maximum Packet
 }, 240_000);
 
 // This client leaves `packet.topic` empty when a message comes by its alias.
-contract(mqttDriver, topicAliases);
+// This is the one run of the oldest OpenTelemetry API with no SDK.
+contract(mqttDriver, topicAliases, ALL_SETTINGS);
