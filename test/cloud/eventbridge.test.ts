@@ -142,13 +142,10 @@ function spans(rig: Rig) {
   });
 }
 
-withRig(
-  eventBridgeDriver,
-  (rig) => {
-    describe('a wrapped send', () => sending(rig));
-    describe('a batch', () => batchSends(rig));
-    describe('a wrapper', () => wrappers(rig));
-    describe('through a rule', () => delivery(rig));
-    if (rig.setting.recordsSpans) describe('spans', () => spans(rig));
-  },
-);
+withRig(eventBridgeDriver, (rig) => {
+  describe('a wrapped send', () => sending(rig));
+  describe('a batch', () => batchSends(rig));
+  describe('a wrapper', () => wrappers(rig));
+  describe('through a rule', () => delivery(rig));
+  if (rig.setting.recordsSpans) describe('spans', () => spans(rig));
+});

@@ -20,15 +20,12 @@ import { openClient, pubsubDriver } from './pubsub-driver.js';
 const { outgoing } = pubsubDriver;
 const data = Buffer.from('{"id":1}');
 
-withRig(
-  pubsubDriver,
-  (rig) => {
-    describe('a publish', () => publishes(rig));
-    describe('a subscription', () => subscriptions(rig));
-    describe('a pushed message', () => pushes(rig));
-    if (rig.setting.recordsSpans) describe("a listener's span", () => answers(rig));
-  },
-);
+withRig(pubsubDriver, (rig) => {
+  describe('a publish', () => publishes(rig));
+  describe('a subscription', () => subscriptions(rig));
+  describe('a pushed message', () => pushes(rig));
+  if (rig.setting.recordsSpans) describe("a listener's span", () => answers(rig));
+});
 
 function publishes(rig: Rig) {
   const topicWith = (options = {}, tracing = {}) =>

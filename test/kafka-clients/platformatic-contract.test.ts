@@ -19,8 +19,7 @@ function ownCases(rig: Rig) {
   describe('streams', () => streams(rig));
 }
 
-describe('the contract', () =>
-  contract(platformaticDriver(platformatic), ownCases));
+describe('the contract', () => contract(platformaticDriver(platformatic), ownCases));
 describe('other clients', () => exchanges(platformaticDriver(platformatic)));
 
 const positions = () =>

@@ -33,10 +33,7 @@ export default {
     ]),
     ...only('adapters/sqs/size.ts', ['roomOnMessage', 'roomInBatch']),
   ],
-  plugins: [
-    urlOfTool('@stryker-mutator/jest-runner'),
-    import.meta.resolve('./wording.js'),
-  ],
+  plugins: [urlOfTool('@stryker-mutator/jest-runner'), import.meta.resolve('./wording.js')],
   ignorers: ['wording'],
 
   testRunner: 'jest',
