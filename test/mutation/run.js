@@ -1,12 +1,10 @@
 // Runs Stryker, and fails unless the mutants that survive are exactly those in equivalents.js.
 // `--force` tests every mutant again, whatever the last run found.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { Stryker } from '../../scripts/stryker.js';
 import equivalents from './equivalents.js';
 import { functionsIn } from './functions.js';
 import config from './stryker.config.js';
-import { urlOfTool } from './tools.js';
-
-const { Stryker } = await import(urlOfTool('@stryker-mutator/core'));
 
 const oneLine = (code) => code.replace(/\s+/g, ' ').trim();
 

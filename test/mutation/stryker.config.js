@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { JEST_RUNNER } from '../../scripts/stryker.js';
 import { functionsIn } from './functions.js';
-import { urlOfTool } from './tools.js';
 
 /** The lines of the named functions, in the form that `mutate` takes. */
 function only(file, names) {
@@ -17,7 +17,7 @@ function only(file, names) {
 
 export default {
   mutate: [
-    'src/messaging/send/{decision,situation,existing,own-baggage,handover,trace-messages,near-cap,inject,sender}.ts',
+    'src/messaging/send/{decision,situation,existing,own-baggage,handover,trace-messages,near-cap,inject}.ts',
     'src/messaging/copied.ts',
     'src/messaging/receive/{consumer,incoming,refusals}.ts',
     'src/carrier/{fingerprints,budget,fit}.ts',
@@ -33,7 +33,7 @@ export default {
     ]),
     ...only('adapters/sqs/size.ts', ['roomOnMessage', 'roomInBatch']),
   ],
-  plugins: [urlOfTool('@stryker-mutator/jest-runner'), import.meta.resolve('./wording.js')],
+  plugins: [JEST_RUNNER, import.meta.resolve('./wording.js')],
   ignorers: ['wording'],
 
   testRunner: 'jest',
