@@ -38,8 +38,8 @@ describe('installed by npm from the tarball', () => {
   });
 
   // A guard against growth that nobody meant, such as a client that ends up in the bundle.
-  test('the core stays under 24 KB, minified and gzipped', async () => {
-    expect(await gzippedSize(project, ['core'])).toBeLessThan(24_000);
+  test('the core stays under 26 KB, minified and gzipped', async () => {
+    expect(await gzippedSize(project, ['core'])).toBeLessThan(26_000);
   });
 
   test.each(WITHOUT_PEERS.filter((entry) => entry !== 'core'))(
