@@ -55,6 +55,13 @@ export function platformaticDriver(library): Driver {
       return async (defer) => {
         const start = await topic.end();
         latest = name;
+        // A message can arrive before its send has its answer, and closing would then fail that send.
+        const sends = [];
+        function sendBatch(producer, messages) {
+          sends.push(producer.send({ messages }));
+          return sends.at(-1);
+        }
+
         return {
           name,
           start,
@@ -66,11 +73,11 @@ export function platformaticDriver(library): Driver {
               value: (text) => Buffer.from(text),
             };
             const producer = new library.Producer(clientConfig({ serializers, ...config }));
-            defer(() => producer.close(true));
+            defer(() => Promise.allSettled(sends).then(() => producer.close(true)));
             return producer;
           },
-          send: (producer, message) => producer.send({ messages: [message] }),
-          sendBatch: (producer, messages) => producer.send({ messages }),
+          send: (producer, message) => sendBatch(producer, [message]),
+          sendBatch,
           consume: async (listener, wrappings) =>
             (await newStream(defer, start, wrappings)).on('data', listener),
           take: topic.readerFrom(start),
